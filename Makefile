@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: all test lab refresh benchmarks
+
+all: $(READY)  ## run every notebook into build/notebooks and write figures/
+	$(BIN)/rmfs reproduce --out build/notebooks --figures figures
+
+test: $(READY)  ## every check
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 2 --dist loadscope --nbval --nbval-current-env notebooks
+
+lab: $(READY)  ## open the notebooks in JupyterLab
+	$(BIN)/jupyter lab notebooks
+
+refresh: $(READY)  ## after a change: store new outputs in notebooks/ and figures/
+	$(BIN)/python -m tools.refresh $(ONLY)
+
+benchmarks: $(READY)  ## speed and memory beside the peers
+	$(BIN)/python -m benchmarks $(ONLY)
+
+$(READY): pyproject.toml requirements.txt
+	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info[:2] <= (3, 13) or sys.exit("Python 3.11 to 3.13 is needed; try: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	@echo "Installing the pinned packages, which takes a minute or two"
+	$(BIN)/python -m pip install --quiet --requirement requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	touch $@

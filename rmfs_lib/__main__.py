@@ -1,0 +1,5 @@
+import sys
+
+from rmfs_lib.cli import main
+
+sys.exit(main())

@@ -1,0 +1,63 @@
+"""Checks on single values. Each refusal names the field, quotes the value and says what will do."""
+
+import difflib
+import math
+import numbers
+import reprlib
+from collections.abc import Callable, Iterable
+
+MAX_ROBOTS = 10_000
+MAX_NODES = 5_000
+ROUNDING = 1e-9  # how far from 1 a set of shares may sum
+
+_brief = reprlib.Repr()
+_brief.maxstring = _brief.maxother = 60
+
+
+def quote(value: object) -> str:
+    """The value as an error message shows it: on one line, and shortened if long."""
+    return " ".join(_brief.repr(value).splitlines())
+
+
+def number(field: str, value: object, wanted: str, accept: Callable[[float], bool]) -> float:
+    """``value`` as a finite float that passes ``accept``; ``wanted`` says so in words."""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        try:
+            if math.isfinite(value) and accept(float(value)):
+                return float(value)
+        except OverflowError:  # an integer too large for a float
+            pass
+    raise ValueError(f"{field} must be {wanted}, not {quote(value)}")
+
+
+def positive(field: str, value: object) -> float:
+    return number(field, value, "a finite number above 0", lambda x: x > 0)
+
+
+def non_negative(field: str, value: object) -> float:
+    return number(field, value, "a finite number, 0 or more", lambda x: x >= 0)
+
+
+def share(field: str, value: object) -> float:
+    return number(field, value, "a number from 0 to 1", lambda x: 0 <= x <= 1)
+
+
+def fraction(field: str, value: object) -> float:
+    return number(field, value, "a number between 0 and 1, both excluded", lambda x: 0 < x < 1)
+
+
+def whole(field: str, value: object, low: int, high: float = math.inf) -> int:
+    span = f"from {low:,} to {high:,}" if high < math.inf else f"of {low:,} or more"
+    checked = number(
+        field, value, f"a whole number {span}", lambda x: x.is_integer() and low <= x <= high
+    )
+    return int(value) if isinstance(value, numbers.Integral) else int(checked)
+
+
+def suggestion(name: object, known: Iterable[str]) -> str:
+    """What to say after an unknown name: the nearest known one, or the choices."""
+    choices = list(known)
+    if close := difflib.get_close_matches(str(name), choices, n=1):
+        return f"did you mean {close[0]!r}?"
+    more = ", ..." if len(choices) > 8 else ""
+    return f"choose from {', '.join(map(repr, choices[:8]))}{more}"

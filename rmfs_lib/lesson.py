@@ -1,0 +1,70 @@
+"""What every notebook needs: checked parameters, computed sentences and saved figures."""
+
+import ast
+import base64
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from IPython.display import display
+from matplotlib.figure import Figure
+
+from rmfs_lib import checks
+from rmfs_lib.plots import export, use_style
+
+INJECTED = "# Parameters\n"  # how papermill begins the cell that it adds
+
+
+class Lesson:
+    """A running notebook. Create it, from ``globals()``, right after the parameters cell.
+
+    Figures reach the disk only if the notebook's ``figure_dir`` names a folder, so a run with
+    other numbers cannot replace the published ones by accident.
+
+    Raises:
+        ValueError: If papermill was given a parameter that the notebook does not have.
+    """
+
+    def __init__(self, namespace: Mapping[str, Any]) -> None:
+        check_injected_names(namespace.get("In", []))
+        folder = namespace.get("figure_dir")
+        if not isinstance(folder, str | Path | None):
+            raise ValueError(f"figure_dir must be a folder's path, not {checks.quote(folder)}")
+        self.figure_dir = Path(folder) if folder else None
+        use_style()
+
+    def show(self, figure: Figure, name: str | None = None) -> None:
+        """Display a figure, and save it under ``name`` if there is a ``figure_dir``."""
+        if name and self.figure_dir:
+            export.save(figure, self.figure_dir, name)
+        title = figure.get_suptitle()
+        image = base64.b64encode(export.png(figure, 130)).decode()
+        look = {"width": round(figure.get_figwidth() * 95), "alt": title}
+        display({"image/png": image, "text/plain": title}, metadata={"image/png": look}, raw=True)
+
+
+def say(markdown: str) -> None:
+    """Display prose. Sentences that hold a result are written this way, so they cannot go stale."""
+    display({"text/markdown": markdown, "text/plain": markdown}, raw=True)
+
+
+def check_injected_names(cells: Sequence[str]) -> None:
+    """Refuse a misspelt parameter, which papermill itself lets pass with a warning.
+
+    ``cells`` are the sources run so far: ..., the parameters, papermill's cell, the current one.
+    """
+    if len(cells) < 3 or not cells[-2].startswith(INJECTED):
+        return
+    declared = _assigned(cells[-3])
+    for name in _assigned(cells[-2]):
+        if name not in declared:
+            raise ValueError(f"unknown parameter {name!r}; {checks.suggestion(name, declared)}")
+
+
+def _assigned(source: str) -> list[str]:
+    return [
+        ast.unparse(target)
+        for statement in ast.parse(source).body
+        if isinstance(statement, ast.Assign)
+        for target in statement.targets
+    ]

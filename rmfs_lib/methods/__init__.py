@@ -1,0 +1,21 @@
+"""The algorithms. Each sees only a ``Network``."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+from rmfs_lib.frozen import Floats
+from rmfs_lib.network import Network
+from rmfs_lib.results import Result
+
+
+class Solver(Protocol):
+    """One method, prepared for one network and every fleet up to some size."""
+
+    capacity: Floats  # X(n) for n = 0, 1, ..., that size
+
+    def solve(self, robots: int) -> Result:
+        """The means for one stable fleet."""
+        ...
+
+
+SolverFactory = Callable[[Network, int], Solver]

@@ -1,0 +1,34 @@
+"""Step (i): tasks that find the pool empty are lost, and arrive faster to make up for it."""
+
+import math
+
+import numpy as np
+from scipy.optimize import brentq
+
+from rmfs_lib.frozen import Floats
+from rmfs_lib.methods.product_form import ClosedNetwork
+
+
+def busy_robots(closed: ClosedNetwork, robots: int, rate: float) -> Floats:
+    """P(n robots are busy) ∝ G(n) rateⁿ, for n = 0, ..., ``robots``."""
+    log_weights = closed.log_weights(rate, robots)
+    weights = np.exp(log_weights - log_weights.max())
+    return weights / weights.sum()
+
+
+def adjusted_rate(closed: ClosedNetwork, robots: int) -> float:
+    """λ_LC: the offered rate at which the accepted rate equals the true demand."""
+    demand = closed.network.arrival_rate
+
+    def surplus(log_factor: float) -> float:
+        # Summed, not 1 − P(all busy), which cancels near saturation.
+        accepted = busy_robots(closed, robots, demand * math.exp(log_factor))[:-1].sum()
+        return log_factor + math.log(accepted) if accepted else -1.0
+
+    if surplus(0.0) >= 0:
+        return demand
+    # Under congestion there can be several roots, so the bracket grows from the demand upwards.
+    low, high = 0.0, 0.05
+    while surplus(high) < 0:
+        low, high = high, 2 * high
+    return demand * math.exp(brentq(surplus, low, high, xtol=1e-14))

@@ -1,0 +1,339 @@
+"""What a semi-open queueing network is, and whether one is valid."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
+
+from rmfs_lib import checks
+from rmfs_lib.frozen import Floats, FrozenMap, html_table, read_only
+
+POOL = "0"
+
+
+@dataclass(frozen=True)
+class Node:
+    """A place where a robot spends time.
+
+    Args:
+        name: Any text but "0", which is the pool of idle robots.
+        mean: Mean time of one visit, without queueing, in seconds.
+        servers: Robots served at once, first come first served; ``math.inf`` for travel.
+        scv: Squared coefficient of variation of that time: 1 exponential, 0 constant.
+        speed: φ(n), in place of ``servers``: n robots share a work rate of φ(n) equally.
+    """
+
+    name: str
+    mean: float
+    servers: float = 1
+    scv: float = 1.0
+    speed: Callable[[int], float] | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not self.name.strip() or self.name == POOL:
+            raise ValueError(
+                f"a node's name must be text other than '0' (the pool), "
+                f"not {checks.quote(self.name)}"
+            )
+        of = f"of node {self.name!r}"
+        object.__setattr__(self, "mean", checks.positive(f"mean {of}", self.mean))
+        object.__setattr__(self, "scv", checks.non_negative(f"scv {of}", self.scv))
+        if not (isinstance(self.servers, float) and self.servers == math.inf):
+            servers = checks.whole(f"servers {of}, unless math.inf,", self.servers, 1)
+            object.__setattr__(self, "servers", servers)
+        if self.speed is not None:
+            if not callable(self.speed):
+                raise ValueError(
+                    f"speed {of} must be a function of the number of robots, such as "
+                    f"lambda n: min(n, 3), not {checks.quote(self.speed)}"
+                )
+            if self.servers != 1:
+                raise ValueError(
+                    f"node {self.name!r} has both speed and servers={self.servers}; "
+                    "give only one, since speed says how many robots are served"
+                )
+            self.speed_at(1)
+
+    @property
+    def is_travel(self) -> bool:
+        """Whether robots never meet here."""
+        return self.servers == math.inf
+
+    @property
+    def is_station(self) -> bool:
+        """Whether robots queue here for a limited number of servers."""
+        return self.speed is None and not self.is_travel
+
+    def speed_at(self, robots: int) -> float:
+        """φ(n): the work done per second while the node holds that many robots."""
+        if self.speed is None:
+            return float(min(robots, self.servers))
+        field = f"speed({robots}) of node {self.name!r}"
+        try:
+            value = self.speed(robots)
+        except Exception as error:
+            raise ValueError(f"{field} must give a number above 0, but raised {error!r}") from error
+        return checks.positive(field, value[()] if isinstance(value, np.ndarray) else value)
+
+    def speeds(self, up_to: int) -> Floats:
+        """φ(1), ..., φ(up_to), ending early where a user's φ stops being valid.
+
+        A φ has to hold only for the fleets asked about, and a search looks beyond those.
+        """
+        if self.speed is None:
+            return np.minimum(np.arange(1.0, up_to + 1), self.servers)
+        values = []
+        for robots in range(1, up_to + 1):
+            try:
+                values.append(self.speed_at(robots))
+            except ValueError:
+                break
+        return np.array(values)
+
+
+@dataclass(frozen=True)
+class Network:
+    """Tasks arrive as a Poisson stream; each takes a robot from the pool through the nodes.
+
+    Args:
+        nodes: The inner network.
+        routing: For the pool "0" and each node, the probability of each next stop.
+        arrival_rate: Tasks per second.
+        done_after: A task's clock stops when its robot first leaves one of these nodes, or
+            else when the robot is back in the pool.
+    """
+
+    nodes: Sequence[Node]
+    routing: Mapping[str, Mapping[str, float]]
+    arrival_rate: float
+    done_after: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "nodes", _checked_nodes(self.nodes))
+        object.__setattr__(self, "routing", _checked_routing(self.routing, self.index))
+        object.__setattr__(self, "arrival_rate", checks.positive("arrival_rate", self.arrival_rate))
+        object.__setattr__(self, "done_after", _checked_ends(self.done_after, self.index))
+
+    def replace(self, **changes: Any) -> "Network":
+        """A checked copy with some fields changed."""
+        return dataclasses.replace(self, **changes)
+
+    @cached_property
+    def index(self) -> Mapping[str, int]:
+        """Each node's position in ``nodes`` and in every array below."""
+        return FrozenMap((node.name, j) for j, node in enumerate(self.nodes))
+
+    @cached_property
+    def means(self) -> Floats:
+        """Mean time of one visit to each node, without queueing."""
+        return read_only(node.mean for node in self.nodes)
+
+    @cached_property
+    def stops_clock(self) -> Floats:
+        """1 for each node in ``done_after``, else 0."""
+        ends = set(self.done_after)
+        return read_only(node.name in ends for node in self.nodes)
+
+    def routing_matrix(self) -> sparse.csr_array:
+        """r(i, j), with the pool in row and column 0 and the nodes after it."""
+        return self._matrix.copy()
+
+    @cached_property
+    def visits(self) -> Floats:
+        """V: mean visits to each node per task, from the traffic equations."""
+        return self._solve_traffic(np.ones(len(self.nodes)))
+
+    @cached_property
+    def timed_visits(self) -> Floats:
+        """The part of ``visits`` that is made while the task's clock runs."""
+        return self._solve_traffic(1 - self.stops_clock)
+
+    @cached_property
+    def timed_share(self) -> Floats:
+        """``timed_visits / visits``, and 0 for a node that no robot reaches."""
+        return read_only(self.timed_visits / np.where(self.visits > 0, self.visits, 1))
+
+    @cached_property
+    def demands(self) -> Floats:
+        """D: seconds of service at each node per task."""
+        return read_only(self.visits * self.means)
+
+    @cached_property
+    def ceilings(self) -> Floats:
+        """The most tasks per second that each node could handle if it never ran dry."""
+        peaks = [
+            node.servers if node.speed is None else node.speeds(checks.MAX_ROBOTS).max()
+            for node in self.nodes
+        ]
+        return read_only(
+            peak / demand if demand else math.inf
+            for peak, demand in zip(peaks, self.demands, strict=True)
+        )
+
+    @property
+    def ceiling(self) -> float:
+        """Tasks per second that no fleet can exceed."""
+        return float(self.ceilings.min())
+
+    @property
+    def bottlenecks(self) -> tuple[str, ...]:
+        """The nodes that set the ceiling; none if robots only travel."""
+        tight = np.isfinite(self.ceilings) & (self.ceilings <= self.ceiling * (1 + checks.ROUNDING))
+        return tuple(name for name, j in self.index.items() if tight[j])
+
+    @cached_property
+    def visited(self) -> tuple[Node, ...]:
+        """The nodes that robots reach: a share of 0 can cut others off."""
+        return tuple(node for node, v in zip(self.nodes, self.visits, strict=True) if v > 0)
+
+    def largest_fleet(self, up_to: int) -> int:
+        """The largest fleet of at most ``up_to`` for which every φ is valid."""
+        return min([up_to, *(len(node.speeds(up_to)) for node in self.visited if node.speed)])
+
+    def checked_fleet(self, robots: object) -> int:
+        """``robots`` as an int, if it is a fleet that this network is defined for."""
+        fleet = checks.whole("robots", robots, 1, checks.MAX_ROBOTS)
+        if (valid := self.largest_fleet(fleet)) < fleet:
+            for node in self.visited:
+                node.speed_at(valid + 1)
+        return fleet
+
+    @cached_property
+    def _matrix(self) -> sparse.csr_array:
+        place = {POOL: 0} | {name: j + 1 for name, j in self.index.items()}
+        entries = []
+        for source, row in self.routing.items():
+            total = math.fsum(row.values())
+            entries += [(p / total, place[source], place[to]) for to, p in row.items() if p > 0]
+        values, rows, columns = zip(*entries, strict=True)
+        return sparse.csr_array((values, (rows, columns)), shape=(len(place), len(place)))
+
+    def _solve_traffic(self, goes_on: Floats) -> Floats:
+        onward = sparse.diags_array(goes_on) @ self._matrix[1:, 1:]
+        system = (sparse.eye_array(len(self.nodes)) - onward).T.tocsc()
+        visits = np.atleast_1d(spsolve(system, self._matrix[[0], 1:].toarray().ravel()))
+        moves = {name: _successors(row) for name, row in self.routing.items()}
+        moves |= {node.name: [] for node, on in zip(self.nodes, goes_on, strict=True) if not on}
+        reached = _reachable(moves)  # so that rounding cannot give a cut-off node a visit
+        return read_only(
+            v if node.name in reached else 0.0 for node, v in zip(self.nodes, visits, strict=True)
+        )
+
+    def _repr_html_(self) -> str:
+        def serving(node: Node) -> object:
+            return "φ(n)" if node.speed else "unlimited" if node.is_travel else node.servers
+
+        def onward(name: str) -> str:
+            stops = [f"{to} ({p:.3g})" for to, p in self.routing[name].items()]
+            return ", ".join(stops if len(stops) <= 5 else [*stops[:4], "..."])
+
+        rows = [[n.name, n.mean, serving(n), n.scv, onward(n.name)] for n in self.nodes]
+        return html_table(
+            f"{self.arrival_rate * 3600:.5g} tasks/h; the clock stops after "
+            + (", ".join(self.done_after[:8]) or "the round trip")
+            + (", ..." if len(self.done_after) > 8 else ""),
+            ["node", "mean (s)", "servers", "scv", "next"],
+            [["0 (pool)", "", "", "", onward(POOL)], *rows],
+        )
+
+
+def checked_network(network: object) -> Network:
+    """``network`` itself, or a refusal that says how to get one."""
+    if not isinstance(network, Network):
+        raise ValueError(
+            f"network must be a Network, such as Warehouse().network(), not {checks.quote(network)}"
+        )
+    return network
+
+
+def _checked_nodes(given: object) -> tuple[Node, ...]:
+    nodes = tuple(given) if isinstance(given, Iterable) else ()
+    if not nodes or not all(isinstance(node, Node) for node in nodes):
+        raise ValueError(f"nodes must be a list of one Node or more, not {checks.quote(given)}")
+    if len(nodes) > checks.MAX_NODES:
+        raise ValueError(f"nodes holds {len(nodes):,} nodes; the limit is {checks.MAX_NODES:,}")
+    seen = set()
+    for node in nodes:
+        if node.name in seen:
+            raise ValueError(f"nodes has the duplicate name {node.name!r}; give each its own")
+        seen.add(node.name)
+    return nodes
+
+
+def _checked_routing(given: object, names: Iterable[str]) -> Mapping[str, Mapping[str, float]]:
+    if not isinstance(given, Mapping) or not all(isinstance(r, Mapping) for r in given.values()):
+        raise ValueError(
+            "routing must map each name to its next stops, as in {'0': {'a': 1}, 'a': {'0': 1}}, "
+            f"not {checks.quote(given)}"
+        )
+    known = dict.fromkeys([POOL, *names])
+    for source, row in given.items():
+        for name in (source, *row):
+            if name not in known:
+                raise ValueError(
+                    f"routing names the unknown node {checks.quote(name)}; "
+                    + checks.suggestion(name, known)
+                )
+    rows = {}
+    for source in known:
+        if source not in given:
+            raise ValueError(f"routing has no row for {source!r}; say where robots go from there")
+        row = {
+            to: checks.share(f"routing from {source!r} to {to!r}", p)
+            for to, p in given[source].items()
+        }
+        if abs((total := math.fsum(row.values())) - 1) > checks.ROUNDING:
+            raise ValueError(f"routing from {source!r} sums to {total:.12g}; it must sum to 1")
+        rows[source] = FrozenMap(row)
+    if rows[POOL].get(POOL):
+        raise ValueError("routing leads from the pool '0' straight back; send each task to a node")
+    _check_way_back(rows)
+    return FrozenMap(rows)
+
+
+def _check_way_back(rows: Mapping[str, Mapping[str, float]]) -> None:
+    sources: dict[str, list[str]] = {name: [] for name in rows}
+    for source, row in rows.items():
+        for to in _successors(row):
+            sources[to].append(source)
+    free = _reachable(sources)
+    if trapped := [name for name in rows if name not in free]:
+        raise ValueError(
+            f"routing traps robots: they can never return from "
+            f"{checks.quote([name for name in trapped if name != POOL])} to the pool; "
+            "add a route that leads to '0'"
+        )
+
+
+def _checked_ends(given: object, names: Mapping[str, int]) -> tuple[str, ...]:
+    ends = [given] if isinstance(given, str) else () if given is None else given
+    if not isinstance(ends, Iterable):
+        raise ValueError(f"done_after must be a list of node names, not {checks.quote(given)}")
+    ends = list(ends)
+    for name in ends:
+        if not isinstance(name, str) or name not in names:
+            raise ValueError(
+                f"done_after names the unknown node {checks.quote(name)}; "
+                + checks.suggestion(name, names)
+            )
+    return tuple(dict.fromkeys(ends))
+
+
+def _successors(row: Mapping[str, float]) -> list[str]:
+    return [to for to, p in row.items() if p > 0]
+
+
+def _reachable(moves: Mapping[str, Sequence[str]]) -> set[str]:
+    """The names that a chain of moves from the pool can reach."""
+    found, frontier = {POOL}, [POOL]
+    while frontier:
+        fresh = set(moves[frontier.pop()]) - found
+        found |= fresh
+        frontier += fresh
+    return found

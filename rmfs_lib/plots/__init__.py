@@ -1,0 +1,23 @@
+"""Diagrams, curves and the one style that they share. Importing this loads Matplotlib."""
+
+from rmfs_lib.plots.curves import curve, label_curve, level, mark, panels
+from rmfs_lib.plots.floors import draw_floor
+from rmfs_lib.plots.networks import draw_network, draw_semi_open
+from rmfs_lib.plots.style import ACCENT, COLOUR, GREY, LINE, MARKER, use_style
+
+__all__ = [
+    "ACCENT",
+    "COLOUR",
+    "GREY",
+    "LINE",
+    "MARKER",
+    "curve",
+    "draw_floor",
+    "draw_network",
+    "draw_semi_open",
+    "label_curve",
+    "level",
+    "mark",
+    "panels",
+    "use_style",
+]

@@ -1,0 +1,73 @@
+"""Write a figure as PNG and SVG, with the numbers behind it as CSV. Equal runs give equal bytes."""
+
+import csv
+import io
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.container import BarContainer
+from matplotlib.figure import Figure
+
+from rmfs_lib.files import write_whole
+
+
+def png(figure: Figure, dpi: int) -> bytes:
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=dpi, metadata={"Software": None})
+    return image.getvalue()
+
+
+def save(figure: Figure, folder: Path, name: str) -> None:
+    """Write ``name.png``, ``name.svg`` and, unless the figure is a diagram, ``name.csv``."""
+    write_whole(folder / f"{name}.png", png(figure, 220))
+    vector = io.BytesIO()
+    figure.savefig(vector, format="svg", metadata={"Date": None, "Creator": None})
+    write_whole(folder / f"{name}.svg", vector.getvalue())
+    if rows := list(plotted_values(figure)):
+        table = io.StringIO()
+        writer = csv.writer(table, lineterminator="\n")
+        writer.writerows([["panel", "curve", "x_label", "x", "y_label", "y"], *rows])
+        write_whole(folder / f"{name}.csv", table.getvalue().encode())
+
+
+def plotted_values(figure: Figure) -> Iterator[list[object]]:
+    """Every point, read back from the drawing so that table and picture cannot disagree."""
+    for panel, ax in enumerate((ax for ax in figure.axes if ax.axison), start=1):
+        for name, points in _series(ax):
+            for x, y in np.asarray(points, dtype=float):
+                if not np.isnan(y):
+                    place = "" if np.isnan(x) else f"{x:.7g}"
+                    label = "" if name.startswith("_") else name
+                    yield [panel, label, ax.get_xlabel(), place, ax.get_ylabel(), f"{y:.7g}"]
+
+
+def _series(ax: Axes) -> Iterator[tuple[str, Any]]:
+    for line in ax.lines:
+        if line.get_transform() == ax.transData:
+            yield str(line.get_label()), line.get_xydata()
+        elif line.get_transform() == ax.get_yaxis_transform():  # a level holds for every x
+            yield str(line.get_label()), [(np.nan, np.asarray(line.get_ydata())[0])]
+    for group in ax.collections:
+        if isinstance(group, PathCollection):
+            yield str(group.get_label()), group.get_offsets()
+        elif isinstance(group, LineCollection):
+            yield str(group.get_label()), [p for segment in group.get_segments() for p in segment]
+    for bars in ax.containers:
+        if isinstance(bars, BarContainer):
+            flat = bars.orientation == "horizontal"
+            yield (
+                str(bars.get_label()),
+                [
+                    (b.get_width(), b.get_center()[1])
+                    if flat
+                    else (b.get_center()[0], b.get_height())
+                    for b in bars
+                ],
+            )
+    for image in ax.images:
+        for row, values in enumerate(np.ma.filled(np.ma.asarray(image.get_array()), np.nan)):
+            yield f"row {row}", list(enumerate(values))

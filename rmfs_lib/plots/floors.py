@@ -1,0 +1,66 @@
+"""The warehouse from above."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Rectangle
+
+from rmfs_lib.floor import Place, Stations
+from rmfs_lib.plots.style import COLOUR, INK, PALE, PICKING, REPLENISHING
+from rmfs_lib.warehouse import Warehouse
+
+SKETCH = (30.0, 22.0)  # length and width of a floor whose size is not known
+
+
+def draw_floor(ax: Axes, warehouse: Warehouse, route: bool = True) -> None:
+    """Storage and stations, and with ``route`` the trips of one task that replenishes."""
+    length, width = SKETCH
+    stations = Stations.of(warehouse.layout, warehouse.pick_stations, warehouse.replenishers)
+    size = min(width / 7, 0.42 * width / max(warehouse.pick_stations, warehouse.replenishers))
+    ax.add_patch(Rectangle((0, 0), length, width, facecolor=PALE, edgecolor="none"))
+    x, y = np.meshgrid((np.arange(14) + 0.5) / 14 * length, (np.arange(10) + 0.5) / 10 * width)
+    ax.plot(x.ravel(), y.ravel(), "s", color="#CFCFCF", markersize=3.5, zorder=1)
+
+    shift = size / 2 if warehouse.layout == "combi" else 0
+    for places, letter, fill, up in [
+        (stations.picking, "p", PICKING, shift),
+        (stations.replenishment, "r", REPLENISHING, -shift),
+    ]:
+        for number, (side, along) in enumerate(places, start=1):
+            left, middle = length if side else -size, along * width + up
+            ax.add_patch(
+                Rectangle((left, middle - size / 2), size, size, fc=fill, ec=INK, linewidth=0.6)
+            )
+            if size > length / 14:
+                ax.text(left + size / 2, middle, f"{letter}{number}", ha="center", va="center")
+    if route:
+        _draw_route(ax, warehouse.layout, stations, np.array([length, width]))
+    ax.set(xlim=(-1.2 * size, length + 1.2 * size), ylim=(0, width), aspect="equal")
+    ax.set_title(warehouse.layout, color=COLOUR[warehouse.layout], weight="bold")
+    ax.set_axis_off()
+
+
+def _draw_route(ax: Axes, layout: str, stations: Stations, scale: np.ndarray) -> None:
+    (pick_x, pick_y), (refill_x, refill_y) = stations.picking[0], stations.replenishment[0]
+    lane = 0.07  # keeps the way in apart from the way out
+    legs: list[tuple[str, list[Place]]] = [
+        ("sp", [(0.25, 0.9), (0.64, 0.9)]),
+        ("pp1", [(0.64, 0.9), (0.64, pick_y + lane), (pick_x, pick_y + lane)]),
+    ]
+    if layout == "two-station":
+        legs += [
+            ("p1r1", [(pick_x, pick_y - lane), (refill_x, refill_y - lane)]),
+            ("r1s", [(refill_x, refill_y + lane), (0.43, refill_y + lane), (0.43, 0.6)]),
+        ]
+    else:
+        legs += [("r1s", [(pick_x, pick_y - lane), (0.43, pick_y - lane), (0.43, 0.6)])]
+    colour = COLOUR[layout]
+    for name, corners in legs:
+        points = np.array(corners) * scale
+        ax.plot(*points[:-1].T, color=colour)
+        arrow = {"arrowstyle": "-|>", "color": colour, "lw": 1.5, "shrinkA": 0, "shrinkB": 0}
+        ax.annotate("", points[-1], points[-2], arrowprops=arrow)
+        box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "none"}
+        x, y = points[:2].mean(axis=0)
+        ax.text(x, y, name, color=colour, ha="center", va="center", bbox=box, zorder=5)
+    ax.plot(*np.array(legs[0][1][0]) * scale, "o", color=colour, markersize=8)
+    ax.plot(*np.array([(0.64, 0.93), (0.43, 0.63)]).T * scale[:, None], "s", color=INK)

@@ -1,0 +1,156 @@
+"""Diagrams of queueing networks."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.patches import FancyArrowPatch, Rectangle
+
+from rmfs_lib.network import POOL, Network
+from rmfs_lib.plots.style import ACCENT, GREY, INK, PALE, PICKING, REPLENISHING
+
+Point = tuple[float, float]
+
+
+def draw_network(ax: Axes, network: Network, colour: str = INK) -> None:
+    """The nodes and routes, laid out from the routing alone.
+
+    Travel is round and a queueing node square; those that stop the clock are yellow.
+    """
+    places = _tree_layout(network)
+    right = max(x for x, _ in places.values()) + 0.65
+    bottom = min(y for _, y in places.values()) - 0.8
+    middle = places[POOL][1]
+    _blank(ax, (-1.9, right + 0.1), (bottom - 0.5, 0.5))
+
+    boxes = {POOL: _box(ax, places[POOL], "pool\n0", "square,pad=0.45", "white", colour)}
+    for node in network.visited:
+        shape = "round,pad=0.45,rounding_size=0.9" if node.is_travel else "square,pad=0.55"
+        work = PICKING if node.name in network.done_after else REPLENISHING
+        fill = PALE if node.is_travel else work
+        boxes[node.name] = _box(ax, places[node.name], node.name, shape, fill, colour)
+
+    exits = [bottom]
+    for source, (x, y) in places.items():
+        for target, p in network.routing[source].items():
+            if p == 0:
+                continue
+            end = (right, y) if target == POOL else places[target]
+            if target == POOL:
+                ax.plot([x, right], [y, y], color=colour, linewidth=1, zorder=1)
+                exits.append(y)
+            elif target == source:
+                _arrow(ax, (x + 0.12, y + 0.2), (x - 0.12, y + 0.2), colour, bend=1.5)
+                end = (x, y + 0.9)
+            else:
+                bend = 0 if end[0] == x + 1 else 0.35
+                _arrow(ax, (x, y), end, colour, bend, patchA=boxes[source], patchB=boxes[target])
+            if p < 1:
+                lift = 0.2 if end[1] >= y else -0.22
+                place = ((x + end[0]) / 2 - 0.08, (y + end[1]) / 2 + lift)
+                ax.text(*place, f"{p:.2g}", ha="center", va="center", size=8, color=GREY)
+    ax.plot([right, right, 0], [max(exits), bottom, bottom], color=colour, linewidth=1)
+    _arrow(ax, (0, bottom), places[POOL], colour, patchB=boxes[POOL])
+    ax.text(right / 2, bottom - 0.1, "robots return", ha="center", va="top", size=8, color=GREY)
+
+    _queue(ax, (-1.25, middle), 0.6, 0.5, colour)
+    _arrow(ax, (-1.85, middle), (-1.25, middle), colour)
+    _arrow(ax, (-0.65, middle), places[POOL], colour, patchB=boxes[POOL])
+    ax.text(-1.6, middle + 0.12, "λ", ha="center")
+    ax.text(-0.95, middle - 0.35, "external\nqueue", ha="center", va="top", size=8, color=GREY)
+
+
+def draw_semi_open(
+    ax: Axes, *, lost: bool = False, reduced: bool = False, changed: Sequence[str] = ()
+) -> None:
+    """The general semi-open network, or one stage of the paper's approximation of it.
+
+    Args:
+        lost: Tasks that find no robot leave, in place of queueing.
+        reduced: Norton's single node stands for the inner network.
+        changed: Parts to highlight: "arrivals", "inner".
+    """
+    entry = ACCENT if "arrivals" in changed else INK
+    inner = ACCENT if "inner" in changed else INK
+    _blank(ax, (0, 10), (0, 4.3))
+    ax.text(0.1, 3.3, r"tasks, $\lambda_\mathrm{LC}$" if lost else r"tasks, $\lambda$", color=entry)
+    if lost:
+        _arrow(ax, (0.1, 3), (4, 3), entry)
+        _arrow(ax, (2.2, 3), (2.2, 2.2), entry)
+        ax.text(1.9, 2.1, "lost if no\nrobot is idle", ha="center", va="top", size=8, color=entry)
+    else:
+        _arrow(ax, (0.1, 3), (1.9, 3), entry)
+        _queue(ax, (1.9, 3), 1.3, 0.7, entry)
+        _arrow(ax, (3.2, 3), (4, 3), entry)
+        ax.text(2.5, 2.5, "external\nqueue", ha="center", va="top", size=8, color=entry)
+    ax.plot([4.05, 4.05], [2.55, 3.45], color=INK, linewidth=3)
+    _arrow(ax, (4.1, 3), (5, 3), INK)
+    ax.add_patch(Rectangle((5, 2), 3.2, 2, facecolor=PALE, edgecolor=inner))
+    if reduced:
+        ax.text(6.6, 3, "one node,\nrate $X(n)$", ha="center", va="center", color=inner)
+    else:
+        ax.text(6.6, 3.85, "inner network", ha="center", va="top", size=8)
+        spots = [(5.5, 2.7), (6.6, 3.05), (6.6, 2.35), (7.7, 2.7)]
+        ax.plot(*zip(*spots, strict=True), "o", markersize=8, color=INK, markerfacecolor="white")
+        for a, b in [(0, 1), (0, 2), (1, 3), (2, 3)]:
+            _arrow(ax, spots[a], spots[b], GREY, shrinkA=5, shrinkB=5)
+    _arrow(ax, (8.2, 3), (10, 3), INK)
+    ax.text(9.9, 3.3, "done", ha="right")
+    ax.plot([8.8, 8.8], [3, 0.75], color=INK, linewidth=1)
+    pool = _box(ax, (4.05, 0.75), "pool of idle robots", "square,pad=0.5", "white", INK)
+    _arrow(ax, (8.8, 0.75), (4.05, 0.75), INK, patchB=pool)
+    _arrow(ax, (4.05, 0.75), (4.05, 2.5), INK, patchA=pool)
+    ax.text(8.7, 0.9, "robots return", ha="right", size=8, color=GREY)
+
+
+def _tree_layout(network: Network) -> dict[str, Point]:
+    """Columns by distance from the pool; each end of a route gets a row to itself."""
+    children: dict[str, list[str]] = {}
+    order, depth = [POOL], {POOL: 0}
+    for name in order:
+        children[name] = [to for to, p in network.routing[name].items() if p and to not in depth]
+        depth |= dict.fromkeys(children[name], depth[name] + 1)
+        order += children[name]
+    rows: dict[str, int] = {}
+    for name in reversed(order):
+        rows[name] = max(1, sum(rows[child] for child in children[name]))
+    top = {POOL: 0}
+    for name in order:
+        row = top[name]
+        for child in children[name]:
+            top[child], row = row, row + rows[child]
+    return {name: (depth[name], -top[name] - (rows[name] - 1) / 2) for name in order}
+
+
+def _blank(ax: Axes, x: Point, y: Point) -> None:
+    ax.set(xlim=x, ylim=y)
+    ax.set_axis_off()
+
+
+def _box(ax: Axes, place: Point, text: str, shape: str, fill: str, edge: str) -> Any:
+    box = {"boxstyle": shape, "facecolor": fill, "edgecolor": edge}
+    label = ax.text(*place, text, ha="center", va="center", size=9, bbox=box, parse_math=False)
+    return label.get_bbox_patch()
+
+
+def _arrow(ax: Axes, start: Point, end: Point, colour: str, bend: float = 0, **ends: Any) -> None:
+    ends = {"shrinkA": 0, "shrinkB": 0} | ends
+    ax.add_artist(
+        FancyArrowPatch(
+            start,
+            end,
+            arrowstyle="-|>",
+            connectionstyle=f"arc3,rad={bend}",
+            mutation_scale=9,
+            color=colour,
+            zorder=4,  # after the boxes, whose outlines are known only once they are drawn
+            **ends,
+        )
+    )
+
+
+def _queue(ax: Axes, start: Point, width: float, height: float, colour: str) -> None:
+    x, low, high = start[0], start[1] - height / 2, start[1] + height / 2
+    ax.plot([x, x + width, x + width, x], [high, high, low, low], color=colour, linewidth=1)
+    for slot in (0.4, 0.6, 0.8):
+        ax.plot([x + slot * width] * 2, [low, high], color=colour, linewidth=1)

@@ -1,0 +1,73 @@
+"""What an analysis returns."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from rmfs_lib.frozen import Floats, html_table
+from rmfs_lib.network import Network
+
+MEANS = ("turnover", "external_wait", "inner_time", "wait_probability")
+
+
+class ByNode(Mapping[str, float]):
+    """An array with one value per node, read by node name."""
+
+    def __init__(self, network: Network, values: Floats) -> None:
+        self._index, self._values = network.index, values
+
+    def __getitem__(self, name: str) -> float:
+        return float(self._values[self._index[name]])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._index)
+
+    def __len__(self) -> int:
+        return len(self._index)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result:
+    """Long-run means for one fleet.
+
+    Attributes:
+        method: How they were computed.
+        robots: The fleet.
+        external_wait: Seconds from a task's arrival until it has a robot.
+        inner_time: Seconds from then until its clock stops.
+        wait_probability: The share of tasks that find no idle robot.
+        queue_length: Mean robots at each node, waiting or being served.
+        utilisation: Busy share of a station's servers, share of time that a node with
+            ``speed`` is not empty, and 0 for unlimited servers.
+        adjusted_rate: λ_LC, from the paper's method only.
+    """
+
+    method: str
+    robots: int
+    external_wait: float
+    inner_time: float
+    wait_probability: float
+    queue_length: Mapping[str, float]
+    utilisation: Mapping[str, float]
+    adjusted_rate: float | None = None
+
+    @property
+    def turnover(self) -> float:
+        """Seconds from a task's arrival until its clock stops."""
+        return self.external_wait + self.inner_time
+
+    def _shown(self, mean: str) -> str:
+        return f"{getattr(self, mean):.5g}"
+
+    def __repr__(self) -> str:
+        means = ", ".join(f"{mean}={self._shown(mean)}" for mean in MEANS)
+        return f"{type(self).__name__}(method={self.method!r}, robots={self.robots}, {means})"
+
+    def _repr_html_(self) -> str:
+        units = ["s", "s", "s", ""]
+        rows = [[mean, self._shown(mean), unit] for mean, unit in zip(MEANS, units, strict=True)]
+        if self.adjusted_rate is not None:
+            rows.append(["adjusted_rate", self._shown("adjusted_rate"), "1/s"])
+        return html_table(f"{self.robots} robots ({self.method})", ["", "value", "unit"], rows)

@@ -1,0 +1,117 @@
+"""Finding the notebooks, running them through papermill, and copying them out."""
+
+import hashlib
+import json
+import logging
+from collections.abc import Mapping
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+
+from rmfs_lib.files import write_whole
+
+
+class NotebookError(RuntimeError):
+    """A cell of a notebook raised an error."""
+
+
+def shipped() -> list[Path]:
+    """The notebooks, from the wheel or from the checkout around this package."""
+    package = Path(__file__).parent
+    folder = package / "_notebooks"
+    return sorted((folder if folder.is_dir() else package.parent / "notebooks").glob("*.ipynb"))
+
+
+def read(path: Path) -> NotebookNode:
+    return nbformat.read(path, as_version=4)
+
+
+def to_bytes(notebook: NotebookNode) -> bytes:
+    return (nbformat.writes(notebook) + "\n").encode()
+
+
+def execute(
+    source: Path, parameters: Mapping[str, object], progress: str | None = None
+) -> NotebookNode:
+    """Run a notebook and return it with outputs. ``progress`` labels a progress bar."""
+    import papermill
+
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    try:
+        notebook = papermill.execute_notebook(
+            str(source),
+            None,
+            parameters=dict(parameters),
+            kernel_name="python3",
+            progress_bar={"desc": progress} if progress else False,
+            extra_arguments=["--IPKernelApp.log_level=ERROR"],
+        )
+    except papermill.PapermillExecutionError as error:
+        raise NotebookError(f"{source.name}: {error.ename}: {error.evalue}") from error
+    # Timestamps, paths and widget state would make two equal runs differ.
+    notebook.metadata = read(source).metadata
+    for cell in notebook.cells:
+        tags = cell.metadata.get("tags")
+        cell.metadata = NotebookNode({"tags": tags} if tags else {})
+    return notebook
+
+
+def rerun(source: Path, figures: Path, progress: str | None = None) -> NotebookNode:
+    """Run a notebook with its own parameters, and save its figures."""
+    notebook = execute(source, {"figure_dir": str(figures.resolve())}, progress)
+    # Without papermill's cell, playing with the copy cannot replace those figures.
+    notebook.cells = [
+        cell
+        for cell in notebook.cells
+        if "injected-parameters" not in cell.metadata.get("tags", [])
+    ]
+    code = (cell for cell in notebook.cells if cell.cell_type == "code")
+    for count, cell in enumerate(code, start=1):
+        for holder in (cell, *cell.outputs):
+            if "execution_count" in holder:
+                holder.execution_count = count
+    return notebook
+
+
+def reproduce(out: Path, figures: Path) -> None:
+    """Run every notebook into ``out``, unless that would overwrite someone's own work."""
+    sources = shipped()
+    for source in sources:
+        target = out / source.name
+        if target.exists() and not _is_untouched_run(target):
+            raise ValueError(
+                f"{target} was edited or not written by this command; "
+                "move it, or choose another --out"
+            )
+    for folder in (out, figures):
+        folder.mkdir(parents=True, exist_ok=True)
+    for number, source in enumerate(sources, start=1):
+        label = f"{number:2}/{len(sources)} {source.stem:<26}"
+        notebook = rerun(source, figures, label)
+        notebook.metadata["rmfs"] = {"fingerprint": _fingerprint(notebook)}
+        write_whole(out / source.name, to_bytes(notebook))
+
+
+def copy_out(folder: Path, contents: Mapping[str, bytes]) -> list[Path]:
+    """Write each file that does not exist yet, and return those that exist and differ."""
+    kept = []
+    for name, content in contents.items():
+        target = folder / name
+        if not target.exists():
+            write_whole(target, content)
+        elif target.read_bytes() != content:
+            kept.append(target)
+    return kept
+
+
+def _fingerprint(notebook: NotebookNode) -> str:
+    return hashlib.sha256(json.dumps([cell.source for cell in notebook.cells]).encode()).hexdigest()
+
+
+def _is_untouched_run(path: Path) -> bool:
+    try:
+        notebook = read(path)
+    except (ValueError, AttributeError, nbformat.ValidationError):
+        return False
+    return bool(notebook.metadata.get("rmfs", {}).get("fingerprint") == _fingerprint(notebook))

@@ -1,0 +1,199 @@
+"""A warehouse as people describe it, and the network that it becomes."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+
+from rmfs_lib import checks
+from rmfs_lib.frozen import html_table
+from rmfs_lib.network import POOL, Network, Node
+
+LAYOUTS = ("two-station", "combi")
+
+
+def _by(check: Callable[[str, object], object]) -> BeforeValidator:
+    def validate(value: object, info: ValidationInfo) -> object:
+        return check(str(info.field_name), value)
+
+    return BeforeValidator(validate)
+
+
+def _layout(field: str, value: object) -> str:
+    name = "-".join(str(value).lower().replace("_", " ").split())
+    if name not in LAYOUTS:
+        raise ValueError(f"{field} must be 'two-station' or 'combi', not {checks.quote(value)}")
+    return name
+
+
+def _shares(field: str, value: Any) -> tuple[float, ...]:
+    if isinstance(value, str | Mapping | set) or not hasattr(value, "__len__"):
+        raise ValueError(f"{field} must be a list such as [0.7, 0.3], not {checks.quote(value)}")
+    shares = tuple(checks.share(f"each of {field}", item) for item in value)
+    if abs((total := math.fsum(shares)) - 1) > checks.ROUNDING:
+        raise ValueError(f"{field} {checks.quote(value)} sum to {total:.12g}; they must sum to 1")
+    return shares
+
+
+Positive = Annotated[float, _by(checks.positive)]
+NonNegative = Annotated[float, _by(checks.non_negative)]
+Count = Annotated[int, _by(partial(checks.whole, low=1, high=checks.MAX_NODES))]
+
+
+class Warehouse(BaseModel):
+    """A robot warehouse, given by keyword. Every default is that of Xie and Otten's example.
+
+    With as many replenishment as picking stations, picking station i feeds replenishment
+    station i; otherwise each feeds all of them evenly. The combi layout has no trip between
+    the two, so ``to_replenishment_time`` matters only once the layout is switched.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    layout: Annotated[Literal["two-station", "combi"], _by(_layout)] = Field(
+        "two-station", description="two-station or combi"
+    )
+    orders_per_hour: Positive = Field(468.0, description="customer orders (per hour)")
+    pods_per_order: Positive = Field(1.0, description="pods fetched per order, one task each")
+    pick_stations: Count = Field(2, description="picking stations")
+    replenishment_stations: Count | None = Field(
+        None, description="replenishment stations; as many as picking stations if empty"
+    )
+    pickers_per_station: Count = Field(1, description="pickers at each picking station")
+    pick_shares: Annotated[tuple[float, ...], _by(_shares)] | None = Field(
+        None, description="share of the tasks for each picking station; equal if empty"
+    )
+    replenishment_share: Annotated[float, _by(checks.share)] = Field(
+        0.2, description="share of pods that are replenished after picking"
+    )
+    to_pod_time: Positive = Field(18.4, description="mean drive to a pod (s)")
+    to_pick_time: Positive = Field(34.5, description="mean trip from storage to picking (s)")
+    to_replenishment_time: Positive = Field(
+        34.5, description="mean trip from picking to replenishment, two-station only (s)"
+    )
+    to_storage_time: Positive = Field(34.5, description="mean trip back to storage (s)")
+    pick_time: Positive = Field(10.0, description="mean picking time per pod (s)")
+    replenishment_time: Positive = Field(30.0, description="mean replenishment time per pod (s)")
+    travel_scv: NonNegative = Field(1.0, description="variability of trips: variance / mean²")
+    pick_scv: NonNegative = Field(1.0, description="variability of picking: variance / mean²")
+    replenishment_scv: NonNegative = Field(
+        1.0, description="variability of replenishment: variance / mean²"
+    )
+
+    def __init__(self, **fields: Any) -> None:
+        try:
+            super().__init__(**fields)
+        except ValidationError as error:
+            raise ValueError(_in_plain_words(error)) from None
+
+    @model_validator(mode="after")
+    def _check_stations(self) -> Self:
+        if self.pick_shares is not None and len(self.pick_shares) != self.pick_stations:
+            raise ValueError(
+                f"pick_shares {checks.quote(self.pick_shares)} has {len(self.pick_shares)} "
+                f"entries; give one for each of the {self.pick_stations} pick_stations"
+            )
+        per_station = 3 if self.layout == "combi" else 4
+        nodes = 1 + per_station * self.pick_stations + 2 * self.replenishers
+        if nodes > checks.MAX_NODES:
+            raise ValueError(
+                f"pick_stations={self.pick_stations} and replenishment_stations="
+                f"{self.replenishers} make {nodes:,} nodes; the limit is {checks.MAX_NODES:,}"
+            )
+        checks.positive("orders_per_hour times pods_per_order", self.arrival_rate)
+        return self
+
+    def replace(self, **changes: Any) -> "Warehouse":
+        """A checked copy with some fields changed."""
+        return Warehouse(**{name: getattr(self, name) for name in self.model_fields_set} | changes)
+
+    @property
+    def arrival_rate(self) -> float:
+        """Tasks per second."""
+        return self.orders_per_hour * self.pods_per_order / 3600
+
+    @property
+    def replenishers(self) -> int:
+        """The number of replenishment stations, with the default filled in."""
+        return self.replenishment_stations or self.pick_stations
+
+    @property
+    def shares(self) -> tuple[float, ...]:
+        """Each picking station's share of the tasks, with the default filled in."""
+        return self.pick_shares or (1 / self.pick_stations,) * self.pick_stations
+
+    def networks(self) -> dict[str, Network]:
+        """The network of this warehouse in each layout."""
+        return {layout: self.replace(layout=layout).network() for layout in LAYOUTS}
+
+    def network(self) -> Network:
+        """The semi-open network, with the paper's node names."""
+        nodes: list[Node] = []
+        routing: dict[str, Mapping[str, float]] = {POOL: {"sp": 1}}
+
+        def add(node: Node, onward: Mapping[str, float]) -> None:
+            nodes.append(node)
+            routing[node.name] = onward
+
+        def trip(name: str, field: str, onward: Mapping[str, float]) -> None:
+            add(Node(name, getattr(self, field), math.inf, self.travel_scv), onward)
+
+        picking = range(1, self.pick_stations + 1)
+        replenishing = range(1, self.replenishers + 1)
+        share, home = self.replenishment_share, {POOL: 1.0}
+
+        trip("sp", "to_pod_time", {f"pp{i}": self.shares[i - 1] for i in picking})
+        for i in picking:
+            trip(f"pp{i}", "to_pick_time", {f"p{i}": 1})
+        for i in picking:
+            link, fed = self._replenishment_route(i)
+            onward = fed if self.layout == "combi" else {link: 1}
+            add(
+                Node(f"p{i}", self.pick_time, self.pickers_per_station, self.pick_scv),
+                {f"p{i}s": 1 - share} | {to: share * p for to, p in onward.items()},
+            )
+        for i in picking:
+            trip(f"p{i}s", "to_storage_time", home)
+        if self.layout == "two-station":
+            for link, fed in map(self._replenishment_route, picking):
+                trip(link, "to_replenishment_time", fed)
+        for i in replenishing:
+            add(Node(f"r{i}", self.replenishment_time, 1, self.replenishment_scv), {f"r{i}s": 1})
+        for i in replenishing:
+            trip(f"r{i}s", "to_storage_time", home)
+        return Network(nodes, routing, self.arrival_rate, [f"p{i}" for i in picking])
+
+    def _replenishment_route(self, station: int) -> tuple[str, dict[str, float]]:
+        """The name of the trip that leaves a picking station, and the stations it leads to."""
+        paired = self.replenishers == self.pick_stations
+        fed = [f"r{j}" for j in ([station] if paired else range(1, self.replenishers + 1))]
+        return f"p{station}{fed[0] if len(fed) == 1 else 'r'}", dict.fromkeys(fed, 1 / len(fed))
+
+    def _repr_html_(self) -> str:
+        rows = [
+            [name, getattr(self, name), field.description]
+            for name, field in type(self).model_fields.items()
+            if getattr(self, name) is not None
+        ]
+        return html_table("Warehouse", ["field", "value", "meaning"], rows)
+
+
+def _in_plain_words(error: ValidationError) -> str:
+    """Pydantic's first complaint as one sentence."""
+    first = error.errors()[0]
+    if first["type"] == "value_error":
+        return str(first["ctx"]["error"])
+    field = first["loc"][0]
+    if first["type"] == "extra_forbidden":
+        return f"unknown field {field!r}; {checks.suggestion(field, Warehouse.model_fields)}"
+    return f"{field}={checks.quote(first['input'])}: {first['msg']}"

@@ -1,0 +1,19 @@
+"""Store fresh outputs in the committed notebooks and figures: all, or those named by prefix."""
+
+import sys
+from pathlib import Path
+
+from rmfs_lib import running
+from rmfs_lib.files import write_whole
+
+FIGURES = Path(__file__).parents[1] / "figures"
+
+
+def main(prefixes: tuple[str, ...]) -> None:
+    for source in running.shipped():
+        if source.name.startswith(prefixes or ""):
+            write_whole(source, running.to_bytes(running.rerun(source, FIGURES, source.stem)))
+
+
+if __name__ == "__main__":
+    main(tuple(sys.argv[1:]))
