@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
 
@@ -32,6 +33,7 @@ class Lesson:
             raise ValueError(f"figure_dir must be a folder's path, not {checks.quote(folder)}")
         self.figure_dir = Path(folder) if folder else None
         use_style()
+        pd.set_option("display.max_colwidth", 100, "display.max_columns", 30, "display.width", 160)
 
     def show(self, figure: Figure, name: str | None = None) -> None:
         """Display a figure, and save it under ``name`` if there is a ``figure_dir``."""

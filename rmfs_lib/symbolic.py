@@ -27,12 +27,6 @@ class SymbolicNetwork:
     routing: sp.ImmutableMatrix
     means: sp.ImmutableMatrix
 
-    def visits(self) -> dict[str, sp.Expr]:
-        """The solution of the traffic equations."""
-        system = (sp.eye(len(self.names)) - self.routing[1:, 1:]).T
-        solution = system.LUsolve(self.routing[0, 1:].T).applyfunc(sp.factor)
-        return dict(zip(self.names, solution, strict=True))
-
 
 def network(layout: str) -> SymbolicNetwork:
     """Two picking and two replenishment stations, in the node order of ``Warehouse``."""
@@ -64,3 +58,13 @@ def values(warehouse: Warehouse) -> dict[sp.Symbol, float]:
     share = warehouse.replenishment_share
     times = {symbol: getattr(warehouse, field) for field, symbol in TIMES.items()}
     return times | {q: warehouse.shares[0], s1: share, s2: share}
+
+
+def tidy(expression: sp.Expr) -> sp.Expr:
+    """The expression in factors, with 1 − q where SymPy would write −(q − 1)."""
+    factors = []
+    for factor in sp.Mul.make_args(sp.factor(expression)):
+        base, power = factor.as_base_exp()
+        flip = base.is_Add and base.as_coeff_Add()[0] < 0
+        factors += [(-1) ** power, (-base) ** power] if flip else [factor]
+    return sp.Mul(*factors)
