@@ -1,0 +1,24 @@
+# From the checkout: conda env create -f environment.yml && conda activate rmfs
+# A test keeps this list equal to pyproject.toml. We have not solved it with conda itself.
+name: rmfs
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11,<3.14
+  - pip
+  - ipykernel>=6.29
+  - ipywidgets>=8.1
+  - jupyterlab>=4.2
+  - matplotlib>=3.9
+  - nbconvert>=7.16
+  - nbformat>=5.10
+  - numba>=0.61
+  - numpy>=2.0
+  - pandas>=2.2
+  - papermill>=2.6
+  - pydantic>=2.9
+  - scipy>=1.13
+  - sympy>=1.13
+  - tqdm>=4.66
+  - pip:
+      - --editable .

@@ -1,0 +1,40 @@
+"""The committed notebooks and figures are what the code produces today. If not: make refresh."""
+
+import re
+
+import pytest
+
+from rmfs_lib import running
+from tests.cases import ROOT
+from tests.notebooks import comparing
+
+pytestmark = pytest.mark.parametrize("path", running.shipped(), ids=lambda path: path.stem)
+
+
+def test_was_executed_from_top_to_bottom(path):
+    code = [cell for cell in running.read(path).cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    shown = [output for cell in code for output in cell.outputs]
+    assert shown and not [o for o in shown if o.output_type == "error" or o.get("name") == "stderr"]
+
+
+def test_a_fresh_run_gives_the_same_outputs_and_figures(path, tmp_path):
+    fresh, committed = running.rerun(path, tmp_path), running.read(path)
+    assert comparing.texts(fresh) == comparing.texts(committed)
+    for pair in zip(comparing.images(fresh), comparing.images(committed), strict=True):
+        assert comparing.same_picture(*pair)
+    for figure in tmp_path.iterdir():
+        comparing.assert_same_figure(figure, ROOT / "figures" / figure.name)
+
+
+def test_stores_nothing_of_the_machine_that_ran_it(path):
+    notebook = running.read(path)
+    assert set(notebook.metadata) == {"kernelspec", "language_info"}
+    assert all(set(cell.metadata) <= {"tags"} for cell in notebook.cells)
+    assert not re.search(r"/(home|root|tmp|Users)/|site-packages", str(comparing.texts(notebook)))
+
+
+def test_links_lead_somewhere(path):
+    for cell in running.read(path).cells:
+        for target in re.findall(r"\]\((?!https?:|#)([^)#]+\.\w+)", cell.source):
+            assert (path.parent / target).exists(), target

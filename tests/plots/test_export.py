@@ -1,0 +1,29 @@
+import numpy as np
+
+from rmfs_lib import plots
+from rmfs_lib.plots import export
+
+
+def drawing():
+    plots.use_style()
+    figure, ax = plots.panels("A title")
+    plots.curve(ax, [1, 2, 3], [np.nan, 5.5, 7], "combi")
+    plots.level(ax, 6, "target")
+    ax.set(xlabel="Robots", ylabel="Seconds")
+    return figure
+
+
+def test_the_csv_holds_what_is_drawn(tmp_path):
+    export.save(drawing(), tmp_path, "f")
+    assert (tmp_path / "f.csv").read_text().splitlines()[1:] == [
+        "1,combi,Robots,2,Seconds,5.5",
+        "1,combi,Robots,3,Seconds,7",
+        "1,target,Robots,,Seconds,6",
+    ]
+
+
+def test_equal_runs_give_equal_bytes(tmp_path):
+    for name in "ab":
+        export.save(drawing(), tmp_path, name)
+    for kind in ("png", "svg", "csv"):
+        assert (tmp_path / f"a.{kind}").read_bytes() == (tmp_path / f"b.{kind}").read_bytes()

@@ -1,0 +1,79 @@
+import math
+
+import pytest
+
+import rmfs_lib as rmfs
+from rmfs_lib import Warehouse, symbolic
+
+
+def test_nodes_carry_the_papers_names():
+    combi = {"sp", "pp1", "pp2", "p1", "p2", "p1s", "p2s", "r1", "r2", "r1s", "r2s"}
+    assert set(Warehouse(layout="combi").network().index) == combi
+    assert set(Warehouse().network().index) == combi | {"p1r1", "p2r2"}
+
+
+def test_the_round_trip_by_hand():
+    expected = 18.4 + 34.5 + 10 + 0.8 * 34.5 + 0.2 * (34.5 + 30 + 34.5)
+    assert Warehouse().network().demands.sum() == pytest.approx(expected)
+
+
+def test_each_order_makes_a_task_per_pod():
+    network = Warehouse(orders_per_hour=180, pods_per_order=2.5).network()
+    assert network.arrival_rate == pytest.approx(0.125)
+
+
+@pytest.mark.parametrize("layout", ["two-station", "combi"])
+@pytest.mark.parametrize(("replenishers", "visits"), [(3, [0.1, 0.06, 0.04]), (2, [0.1, 0.1])])
+def test_uneven_stations_feed_replenishment(layout, replenishers, visits):
+    network = Warehouse(
+        layout=layout,
+        pick_stations=3,
+        pick_shares=[0.5, 0.3, 0.2],
+        replenishment_stations=replenishers,
+    ).network()
+    found = [network.visits[network.index[f"r{j + 1}"]] for j in range(replenishers)]
+    assert found == pytest.approx(visits)
+
+
+@pytest.mark.parametrize("share", [0, 1])
+def test_shares_of_zero_and_one_are_valid(share):
+    site = Warehouse(replenishment_share=share, pick_shares=[1, 0], orders_per_hour=60)
+    result = rmfs.analyse(site.network(), 12)
+    assert result.utilisation["r1"] == pytest.approx(0.5 * share)
+    assert result.queue_length["p2"] == 0
+
+
+def test_combi_is_the_limit_of_two_station():
+    limit = rmfs.analyse(Warehouse(to_replenishment_time=1e-9).network(), 17)
+    combi = rmfs.analyse(Warehouse(layout="combi").network(), 17)
+    assert limit.turnover == pytest.approx(combi.turnover)
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"layout": "both"}, "layout must be 'two-station' or 'combi', not 'both'"),
+        ({"orders_per_hour": math.nan}, "orders_per_hour"),
+        ({"orders_per_hour": "0,5"}, "orders_per_hour .* '0,5'"),
+        ({"pick_time": 0}, "pick_time"),
+        ({"pick_stations": 2.5}, "pick_stations"),
+        ({"pick_stations": True}, "pick_stations"),
+        ({"pick_stations": 2000}, "limit is 5,000"),
+        ({"replenishment_share": 20}, "replenishment_share must be a number from 0 to 1"),
+        ({"pick_shares": [0.5, 0.4]}, "sum to 0.9"),
+        ({"pick_shares": [1]}, "one for each of the 2"),
+        ({"pick_tme": 3}, "did you mean 'pick_time'"),
+    ],
+)
+def test_bad_fields_are_named(fields, message):
+    with pytest.raises(ValueError, match=message):
+        Warehouse(**fields)
+
+
+@pytest.mark.parametrize("layout", ["two-station", "combi"])
+def test_the_symbolic_network_is_the_same_network(layout):
+    site = Warehouse(layout=layout, pick_shares=[0.7, 0.3], replenishment_share=0.35)
+    model, numbers = symbolic.network(layout), symbolic.values(site)
+    routing = [float(r) for r in model.routing.subs(numbers)]
+    assert routing == pytest.approx(site.network().routing_matrix().toarray().ravel())
+    assert [float(t) for t in model.means.subs(numbers)] == list(site.network().means)
