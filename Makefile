@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all test lab refresh benchmarks
+.PHONY: all test lab refresh exact benchmarks
 
 all: $(READY)  ## run every notebook into build/notebooks and write figures/
 	$(BIN)/rmfs reproduce --out build/notebooks --figures figures
@@ -19,6 +19,9 @@ lab: $(READY)  ## open the notebooks in JupyterLab
 
 refresh: $(READY)  ## after a change: store new outputs in notebooks/ and figures/
 	$(BIN)/python -m tools.refresh $(ONLY)
+
+exact: $(READY)  ## solve the paper's cases again, for notebook 09: 20 minutes and 4 GB
+	$(BIN)/python -m tools.exact_table
 
 benchmarks: $(READY)  ## speed and memory beside the peers
 	$(BIN)/python -m benchmarks $(ONLY)

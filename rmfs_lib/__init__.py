@@ -1,6 +1,9 @@
 """Semi-open queueing networks for robot warehouses. Times are in seconds, rates per second."""
 
 from rmfs_lib.analysis import analyse, max_arrival_rate, min_robots, sweep
+from rmfs_lib.methods.simulation.experiment import ShortRunWarning, simulate
+from rmfs_lib.methods.simulation.run import Run
+from rmfs_lib.methods.simulation.tracing import Trace, trace
 from rmfs_lib.methods.stability import UnstableError
 from rmfs_lib.network import Network, Node
 from rmfs_lib.results import Result
@@ -10,10 +13,15 @@ __all__ = [
     "Network",
     "Node",
     "Result",
+    "Run",
+    "ShortRunWarning",
+    "Trace",
     "UnstableError",
     "Warehouse",
     "analyse",
     "max_arrival_rate",
     "min_robots",
+    "simulate",
     "sweep",
+    "trace",
 ]

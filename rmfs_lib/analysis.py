@@ -5,10 +5,13 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Iterable
+from functools import partial
+from itertools import compress
 from typing import TYPE_CHECKING
 
 from rmfs_lib import checks
 from rmfs_lib.methods import Solver, SolverFactory, stability
+from rmfs_lib.methods.exact.solver import ExactSolver
 from rmfs_lib.methods.paper import PaperSolver
 from rmfs_lib.network import Network, checked_network
 from rmfs_lib.results import MEANS, Result
@@ -16,16 +19,24 @@ from rmfs_lib.results import MEANS, Result
 if TYPE_CHECKING:
     import pandas as pd
 
-METHODS: dict[str, SolverFactory] = {"paper": PaperSolver}
+METHODS: dict[str, SolverFactory] = {"paper": PaperSolver, "exact": ExactSolver}
 
 
-def analyse(network: Network, robots: int, method: str = "paper") -> Result:
+def analyse(
+    network: Network, robots: int, method: str = "paper", *, memory_gb: float | None = None
+) -> Result:
     """Mean turnover, waits and queue lengths for one fleet.
+
+    Args:
+        network: Any network.
+        robots: The fleet.
+        method: "paper" or "exact".
+        memory_gb: The exact method refuses a chain that needs more than this. By default 4.
 
     Raises:
         UnstableError: If the fleet cannot keep up with the tasks.
     """
-    make = _factory(network, method)
+    make = _factory(network, method, memory_gb)
     robots = network.checked_fleet(robots)
     solver = make(network, robots)
     if not stability.keeps_up(network, solver.capacity[robots]):
@@ -49,11 +60,17 @@ def min_robots(network: Network, method: str = "paper") -> int:
     return stability.smallest_stable_fleet(network, _factory(network, method))
 
 
-def sweep(network: Network, robots: Iterable[int], method: str = "paper") -> pd.DataFrame:
+def sweep(
+    network: Network,
+    robots: Iterable[int],
+    method: str = "paper",
+    *,
+    memory_gb: float | None = None,
+) -> pd.DataFrame:
     """One row for each fleet in ``robots``. An unstable one has stable=False and NaN times."""
     import pandas as pd
 
-    make = _factory(network, method)
+    make = _factory(network, method, memory_gb)
     if isinstance(robots, str) or not isinstance(robots, Iterable):
         raise ValueError(f"robots must list fleets, as range(1, 51) does, not {robots!r}")
     fleets = [checks.whole("robots", fleet, 1, checks.MAX_ROBOTS) for fleet in robots]
@@ -63,10 +80,10 @@ def sweep(network: Network, robots: Iterable[int], method: str = "paper") -> pd.
     capacity = solver.capacity[fleets]
     stable = stability.keeps_up(network, capacity)
     columns = [*MEANS, "adjusted_rate"] if method == "paper" else [*MEANS]
-    rows = [
-        _row(solver, fleet, columns) if ok else [math.nan] * len(columns)
-        for fleet, ok in zip(fleets, stable, strict=True)
-    ]
+    # The largest comes first, so that a chain that is too large is refused at once.
+    solvable = sorted(set(compress(fleets, stable)), reverse=True)
+    solved = {fleet: _row(solver, fleet, columns) for fleet in solvable}
+    rows = [solved.get(fleet, [math.nan] * len(columns)) for fleet in fleets]
     return pd.DataFrame(
         {"stable": stable, "max_arrival_rate": capacity, "load": network.arrival_rate / capacity}
         | dict(zip(columns, zip(*rows, strict=True), strict=True)),
@@ -79,18 +96,25 @@ def _row(solver: Solver, robots: int, columns: list[str]) -> list[float]:
     return [getattr(result, column) for column in columns]
 
 
-def _factory(network: Network, method: str) -> SolverFactory:
+def _factory(network: Network, method: str, memory_gb: float | None = None) -> SolverFactory:
     """The method's solver, once the network has been found fit for it."""
     checked_network(network)
     if not isinstance(method, str) or method not in METHODS:
         raise ValueError(
             f"unknown method {checks.quote(method)}; {checks.suggestion(method, METHODS)}"
         )
-    general = next((node for node in network.visited if node.scv != 1), None)
-    if general and method == "paper":
-        warnings.warn(
-            f"the paper's method knows only exponential times, and ignores scv={general.scv:g} "
-            f"of node {general.name!r}",
-            stacklevel=3,
-        )
-    return METHODS[method]
+    if general := next((node for node in network.visited if node.scv != 1), None):
+        culprit = f"scv={general.scv:g} of node {general.name!r}"
+        if method == "exact":
+            raise ValueError(
+                f"the exact method needs exponential times (scv=1), not {culprit}; "
+                "use method='refined' or simulate"
+            )
+        if method == "paper":
+            message = f"the paper's method knows only exponential times, and ignores {culprit}"
+            warnings.warn(message, stacklevel=3)
+    if memory_gb is None:
+        return METHODS[method]
+    if method != "exact":
+        raise ValueError(f"memory_gb={checks.quote(memory_gb)} is for method='exact' only")
+    return partial(ExactSolver, memory_gb=checks.positive("memory_gb", memory_gb))

@@ -61,13 +61,16 @@ class Result:
     def _shown(self, mean: str) -> str:
         return f"{getattr(self, mean):.5g}"
 
+    def _source(self) -> str:
+        return f"method={self.method!r}"
+
     def __repr__(self) -> str:
         means = ", ".join(f"{mean}={self._shown(mean)}" for mean in MEANS)
-        return f"{type(self).__name__}(method={self.method!r}, robots={self.robots}, {means})"
+        return f"{type(self).__name__}({self._source()}, robots={self.robots}, {means})"
 
     def _repr_html_(self) -> str:
         units = ["s", "s", "s", ""]
         rows = [[mean, self._shown(mean), unit] for mean, unit in zip(MEANS, units, strict=True)]
         if self.adjusted_rate is not None:
             rows.append(["adjusted_rate", self._shown("adjusted_rate"), "1/s"])
-        return html_table(f"{self.robots} robots ({self.method})", ["", "value", "unit"], rows)
+        return html_table(f"{self.robots} robots, {self._source()}", ["", "value", "unit"], rows)

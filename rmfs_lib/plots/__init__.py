@@ -1,6 +1,6 @@
 """Diagrams, curves and the one style that they share. Importing this loads Matplotlib."""
 
-from rmfs_lib.plots.curves import curve, label_curve, level, mark, panels
+from rmfs_lib.plots.curves import curve, intervals, label_curve, level, mark, panels
 from rmfs_lib.plots.floors import draw_floor
 from rmfs_lib.plots.networks import draw_network, draw_semi_open
 from rmfs_lib.plots.style import ACCENT, COLOUR, GREY, LINE, MARKER, use_style
@@ -15,6 +15,7 @@ __all__ = [
     "draw_floor",
     "draw_network",
     "draw_semi_open",
+    "intervals",
     "label_curve",
     "level",
     "mark",

@@ -38,6 +38,13 @@ def curve(
     return ax.plot(x, y, **look | options)[0]
 
 
+def intervals(ax: Axes, x: ArrayLike, y: ArrayLike, half_width: ArrayLike, **options: Any) -> None:
+    """Simulated values with their 95% intervals."""
+    look: dict[str, Any] = {"fmt": "_", "color": INK, "linewidth": 1, "capsize": 2, "zorder": 3}
+    look["label"] = "simulation, 95% interval"
+    ax.errorbar(x, y, half_width, **look | options)
+
+
 def label_curve(
     line: Line2D, at: float, offset: tuple[float, float] = (6, 6), text: str | None = None
 ) -> None:

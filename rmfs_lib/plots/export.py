@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PathCollection
-from matplotlib.container import BarContainer
+from matplotlib.collections import PathCollection
+from matplotlib.container import BarContainer, ErrorbarContainer
 from matplotlib.figure import Figure
 
 from rmfs_lib.files import write_whole
@@ -46,7 +46,13 @@ def plotted_values(figure: Figure) -> Iterator[list[object]]:
 
 
 def _series(ax: Axes) -> Iterator[tuple[str, Any]]:
-    for line in ax.lines:
+    with_bars = [bars for bars in ax.containers if isinstance(bars, ErrorbarContainer)]
+    for bars in with_bars:
+        yield str(bars.get_label()), bars.lines[0].get_xydata()
+        ends = [end for group in bars.lines[2] for bar in group.get_segments() for end in bar]
+        yield f"{bars.get_label()} (ends)", ends
+    done = [part for bars in with_bars for part in bars.get_children()]
+    for line in (line for line in ax.lines if line not in done):
         if line.get_transform() == ax.transData:
             yield str(line.get_label()), line.get_xydata()
         elif line.get_transform() == ax.get_yaxis_transform():  # a level holds for every x
@@ -54,18 +60,16 @@ def _series(ax: Axes) -> Iterator[tuple[str, Any]]:
     for group in ax.collections:
         if isinstance(group, PathCollection):
             yield str(group.get_label()), group.get_offsets()
-        elif isinstance(group, LineCollection):
-            yield str(group.get_label()), [p for segment in group.get_segments() for p in segment]
-    for bars in ax.containers:
-        if isinstance(bars, BarContainer):
-            flat = bars.orientation == "horizontal"
+    for boxes in ax.containers:
+        if isinstance(boxes, BarContainer):
+            flat = boxes.orientation == "horizontal"
             yield (
-                str(bars.get_label()),
+                str(boxes.get_label()),
                 [
                     (b.get_width(), b.get_center()[1])
                     if flat
                     else (b.get_center()[0], b.get_height())
-                    for b in bars
+                    for b in boxes
                 ],
             )
     for image in ax.images:

@@ -1,0 +1,233 @@
+"""The event loop. Importing this loads Numba.
+
+Events are few, because most of the future is known early:
+
+- A trip delays nobody else, so its time is just added.
+- At a first-come-first-served station, a robot's departure is known when it arrives.
+- A robot that returns to the pool takes the next Poisson arrival, past or future, so the
+  external queue is never stored.
+
+What is left is one pending event for each robot, kept in a tournament tree.
+"""
+
+from typing import Any
+
+import numpy as np
+from numba import njit
+
+from rmfs_lib.methods.simulation.model import (
+    BIN_BITS,
+    BINS,
+    BUSY,
+    COUNT,
+    ELAPSED,
+    INNER,
+    LOWEST_OCTAVE,
+    NOBODY,
+    POOL,
+    PRESENT,
+    STATION,
+    TRAVEL,
+    TURNOVER_SQUARED,
+    WAIT,
+    WAITED,
+    Model,
+    State,
+)
+
+inlined = njit(inline="always", error_model="numpy")
+
+
+# Nothing in here allocates, and counting references to the arrays would cost a sixth of the time.
+@njit(nogil=True, cache=True, error_model="numpy", _nrt=False)
+def run(
+    model: Model,
+    state: State,
+    rng: np.random.Generator,
+    tasks: int,
+    totals: Any,
+    seconds: Any,
+    histogram: Any,
+    log: Any,
+) -> None:
+    """Go on until ``tasks`` more robots have come back, adding what happens to the totals.
+
+    Each visit is also written to ``log``, for as long as that has room.
+    """
+    places, routes, speeds, gap, unit = model
+    robots, free, crowds, clocks, tree = state
+    clock, logging = clocks[0], len(log) > 0
+    leaves = len(tree) // 2
+    for r in range(len(robots)):
+        _schedule(tree, leaves, r, robots[r].when)
+
+    began, done = clock.now, 0
+    while done < tasks:
+        r = tree[1] & (leaves - 1)
+        robot = robots[r]
+        at, time = robot.place, robot.when
+        clock.now = arrived = started = time
+        place = places[at]
+
+        if place.kind == POOL:
+            if robot.task != NOBODY:
+                inner = robot.inner if robot.inner >= 0 else time - robot.started
+                _count(totals, histogram, robot.wait, inner, unit)
+                done += 1
+            clock.arrival += gap * rng.standard_exponential()
+            started = clock.arrival
+            time = max(time, started)
+            robot.task, robot.started, robot.wait = clock.tasks, time, time - started
+            robot.inner = -1.0
+            clock.tasks += 1
+        elif place.kind == STATION:
+            work = _draw(rng, place)
+            started = max(time, free[place.first_server])
+            time = started + work
+            _occupy(free, place.first_server, place.servers, time)
+            seconds[at, BUSY] += work
+        else:
+            crowd, arriving = crowds[place.first_server], not robot.inside
+            work = _draw(rng, place) if arriving else 0.0
+            if crowd.size:
+                seconds[at, BUSY] += time - crowd.updated
+            _share(robots, tree, leaves, crowd, speeds[place.first_server], r, work)
+            if arriving:
+                continue
+            arrived = started = robot.entered
+
+        while True:  # leave this place, and pass through every trip that follows
+            seconds[at, PRESENT] += time - arrived
+            if place.stops_clock and robot.inner < 0:
+                robot.inner = time - robot.started
+            if logging and clock.logged < len(log):
+                _write(log[clock.logged], robot.task, r, at, arrived, started, time)
+                clock.logged += 1
+            at = _route(rng, routes, place)
+            place = places[at]
+            if place.kind != TRAVEL:
+                break
+            arrived = started = time
+            time += _draw(rng, place)
+        robot.place, robot.when = at, time
+        _schedule(tree, leaves, r, time)
+    totals[ELAPSED] += clock.now - began
+
+
+@inlined
+def _bits(x: float) -> int:
+    """Floats that are not negative sort as their bit patterns do."""
+    return np.float64(x).view(np.int64)  # type: ignore[return-value]
+
+
+@inlined
+def _schedule(tree: Any, leaves: int, robot: int, time: float) -> None:
+    """The robot's number replaces the last bits of its time, so a plain min finds both."""
+    key = _bits(time) & -leaves | robot
+    i = np.uint64(leaves + robot)  # unsigned, or Numba checks each index for a minus sign
+    one = np.uint64(1)
+    tree[i] = key
+    while i > one:
+        key = min(key, tree[i ^ one])
+        i >>= one
+        tree[i] = key
+
+
+@inlined
+def _draw(rng: np.random.Generator, place: Any) -> float:
+    if place.shape == 1:
+        return place.scale * rng.standard_exponential()
+    if place.shape == np.inf:
+        return place.scale
+    return place.scale * rng.standard_gamma(place.shape)
+
+
+@inlined
+def _route(rng: np.random.Generator, routes: Any, place: Any) -> int:
+    if place.routes == 1:
+        return routes[place.first_route].to
+    spot = rng.random() * place.routes
+    route = routes[place.first_route + int(spot)]
+    return route.to + (spot - int(spot) >= route.chance) * (route.otherwise - route.to)
+
+
+@inlined
+def _occupy(free: Any, first: int, servers: int, until: float) -> None:
+    """Replace the top of a station's heap."""
+    i, child = 0, 1
+    while child < servers:
+        child += child + 1 < servers and free[first + child + 1] < free[first + child]
+        if free[first + child] >= until:
+            break
+        free[first + i] = free[first + child]
+        i, child = child, 2 * child + 1
+    free[first + i] = until
+
+
+@inlined
+def _count(totals: Any, histogram: Any, wait: float, inner: float, unit: float) -> None:
+    totals[COUNT] += 1
+    totals[WAIT] += wait
+    totals[INNER] += inner
+    totals[WAITED] += wait > 0
+    totals[TURNOVER_SQUARED] += (wait + inner) ** 2
+    # A float's exponent and first bits are a logarithmic bin number.
+    number = (_bits((wait + inner) / unit) - _bits(2.0**LOWEST_OCTAVE)) >> (52 - BIN_BITS)
+    histogram[min(max(number, 0), BINS - 1)] += 1
+
+
+@inlined
+def _write(row: Any, task: int, robot: int, at: int, came: float, start: float, end: float) -> None:
+    row[0], row[1], row[2], row[3], row[4], row[5] = task, robot, at, came, start, end
+
+
+@njit(error_model="numpy")
+def _share(
+    robots: Any, tree: Any, leaves: int, crowd: Any, speed: Any, r: int, work: float
+) -> None:
+    """Robot r joins or leaves a processor-sharing node.
+
+    All robots there progress alike, so their order of leaving is fixed on arrival, and only the
+    next to leave needs an event.
+    """
+    robot = robots[r]
+    now = robot.when
+    if crowd.size:
+        crowd.progress += (now - crowd.updated) * speed[crowd.size - 1]
+        robots[crowd.head].when = np.inf
+        _schedule(tree, leaves, crowd.head, np.inf)
+    else:
+        crowd.progress = 0.0
+    crowd.updated = now
+    if robot.inside:
+        crowd.size -= 1
+        crowd.head = _meld(robots, robot.left, robot.right)
+    else:
+        robot.entered, robot.finish, robot.when = now, crowd.progress + work, np.inf
+        robot.left = robot.right = NOBODY
+        _schedule(tree, leaves, r, np.inf)
+        crowd.size += 1
+        crowd.head = _meld(robots, crowd.head, r)
+    robot.inside = 1 - robot.inside
+    if crowd.size:
+        head = robots[crowd.head]
+        head.when = now + max(head.finish - crowd.progress, 0.0) / speed[crowd.size - 1]
+        _schedule(tree, leaves, crowd.head, head.when)
+
+
+@njit
+def _meld(robots: Any, a: int, b: int) -> int:
+    """Merge two skew heaps, ordered by ``finish``, and return the root."""
+    root = parent = NOBODY
+    while a != NOBODY or b != NOBODY:
+        if a == NOBODY or (b != NOBODY and robots[b].finish < robots[a].finish):
+            a, b = b, a
+        if parent == NOBODY:
+            root = a
+        else:
+            robots[parent].left = a
+        if b == NOBODY:
+            break
+        parent, a = a, robots[a].right
+        robots[parent].right = robots[parent].left
+    return root

@@ -1,0 +1,150 @@
+"""A network and a run's state as plain arrays, which compile well and can be sent anywhere.
+
+Place 0 is the pool, and place j + 1 is node j.
+"""
+
+import math
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rmfs_lib.frozen import Floats
+from rmfs_lib.network import Network
+
+POOL, TRAVEL, STATION, SHARED = range(4)
+COUNT, ELAPSED, WAIT, INNER, WAITED, TURNOVER_SQUARED = range(6)  # a slot's totals
+PRESENT, BUSY = range(2)  # and its seconds at each place
+
+# Turnovers are counted in bins under 0.8% wide, from 2⁻⁶ to 2¹⁸ queue-free inner times.
+BIN_BITS, LOWEST_OCTAVE, OCTAVES = 7, -6, 24
+BINS = OCTAVES << BIN_BITS
+NOBODY = -1
+
+PLACE = np.dtype(
+    [
+        ("kind", "i4"),
+        ("stops_clock", "i4"),
+        ("shape", "f8"),  # of the gamma time; infinite for a constant one
+        ("scale", "f8"),
+        ("first_route", "i4"),
+        ("routes", "i4"),
+        ("first_server", "i4"),  # or, for a shared node, its row of speeds
+        ("servers", "i4"),
+    ]
+)
+ROUTE = np.dtype([("chance", "f8"), ("to", "i4"), ("otherwise", "i4")])
+ROBOT = np.dtype(
+    [
+        ("when", "f8"),  # its next event
+        ("place", "i4"),
+        ("inside", "i4"),  # whether that event is leaving a shared node, not arriving
+        ("entered", "f8"),
+        ("task", "i8"),
+        ("started", "f8"),
+        ("wait", "f8"),
+        ("inner", "f8"),  # negative while the clock runs
+        ("finish", "f8"),  # the shared node's progress at which it may leave
+        ("left", "i4"),  # its children in that node's heap
+        ("right", "i4"),
+    ]
+)
+CROWD = np.dtype([("progress", "f8"), ("updated", "f8"), ("size", "i4"), ("head", "i4")])
+CLOCK = np.dtype([("now", "f8"), ("arrival", "f8"), ("tasks", "i8"), ("logged", "i8")])
+LOG_COLUMNS = ("task", "robot", "place", "arrived", "started", "left")
+
+
+class Model(NamedTuple):
+    places: NDArray[np.void]
+    routes: NDArray[np.void]
+    speeds: Floats  # φ(n) / n for each shared node (rows)
+    gap: float  # mean seconds between tasks; 0 for an endless backlog
+    unit: float  # the queue-free inner time
+
+
+class State(NamedTuple):
+    robots: NDArray[np.void]
+    free: Floats  # when each server is next free: a heap for each station
+    crowds: NDArray[np.void]  # one for each shared node
+    clock: NDArray[np.void]
+    tree: NDArray[np.int64]  # room for the tournament of events
+
+
+def compile_model(network: Network, robots: int, saturated: bool = False) -> Model:
+    places = np.zeros(len(network.nodes) + 1, PLACE)
+    speeds: list[Floats] = []
+    servers = 0
+    for place, node, stops, visits in zip(
+        places[1:], network.nodes, network.stops_clock, network.visits, strict=True
+    ):
+        place["stops_clock"] = stops
+        place["shape"] = 1 / node.scv if node.scv > 1e-30 else math.inf
+        place["scale"] = node.mean * node.scv if node.scv > 1e-30 else node.mean
+        if node.is_travel or not visits:
+            place["kind"] = TRAVEL
+        elif node.is_station:
+            place["kind"], place["first_server"] = STATION, servers
+            place["servers"] = min(node.servers, robots)
+            servers += place["servers"]
+        else:
+            place["kind"], place["first_server"] = SHARED, len(speeds)
+            speeds.append(node.speeds(robots) / np.arange(1, robots + 1))
+    matrix = network.routing_matrix()
+    places["first_route"], places["routes"] = matrix.indptr[:-1], np.diff(matrix.indptr)
+    routes = np.zeros(matrix.nnz, ROUTE)
+    routes["to"] = routes["otherwise"] = matrix.indices
+    for start, end in pairwise(matrix.indptr):
+        _fill_alias_table(routes[start:end], matrix.data[start:end])
+    return Model(
+        places,
+        routes,
+        np.array(speeds).reshape(len(speeds), robots),
+        0.0 if saturated else 1 / network.arrival_rate,
+        float(network.timed_visits @ network.means),
+    )
+
+
+def empty_state(model: Model, robots: int) -> State:
+    """Time 0, with every robot idle."""
+    state = State(
+        np.zeros(robots, ROBOT),
+        np.zeros(model.places["servers"].sum()),
+        np.zeros(len(model.speeds), CROWD),
+        np.zeros(1, CLOCK),
+        np.full(2 << (robots - 1).bit_length(), np.inf).view(np.int64),
+    )
+    state.robots["task"] = state.crowds["head"] = NOBODY
+    return state
+
+
+def rewind(state: State) -> None:
+    """Count time from now, so that a long run loses no digits."""
+    now = state.clock["now"][0]
+    for times in (
+        *(state.robots[field] for field in ("when", "entered", "started")),
+        *(state.clock[field] for field in ("now", "arrival")),
+        state.crowds["updated"],
+        state.free,
+    ):
+        times -= now
+    np.maximum(state.robots["when"], 0.0, out=state.robots["when"])
+
+
+def bin_edges(model: Model) -> Floats:
+    """The histogram's edges in seconds. Its first bin reaches down to 0."""
+    octave, step = np.divmod(np.arange(1, BINS + 1), 1 << BIN_BITS)
+    return model.unit * np.append(0, 2.0 ** (octave + LOWEST_OCTAVE) * (1 + step / (1 << BIN_BITS)))
+
+
+def _fill_alias_table(routes: NDArray[np.void], chances: Floats) -> None:
+    """Walker's method: one uniform number then picks among any number of routes."""
+    chance = routes["chance"]
+    chance[:] = chances * len(chances)
+    spare, short = (np.flatnonzero(side).tolist() for side in (chance > 1, chance < 1))
+    while spare and short:
+        taker, giver = short.pop(), spare[-1]
+        routes["otherwise"][taker] = routes["to"][giver]
+        chance[giver] -= 1 - chance[taker]
+        if chance[giver] < 1:
+            short.append(spare.pop())

@@ -1,0 +1,77 @@
+"""Running streams side by side. How they are cut into jobs never depends on the workers."""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+
+import numpy as np
+
+from rmfs_lib import checks
+from rmfs_lib.methods.simulation.model import compile_model
+from rmfs_lib.methods.simulation.stream import SLOTS, Stream, advanced
+from rmfs_lib.network import Network
+
+VISITS_PER_JOB = 5_000_000  # about a tenth of a second, which is how long Ctrl-C may take
+
+
+@contextmanager
+def workers(executor: Executor | None) -> Iterator[Executor]:
+    """The caller's executor, left open, or else a thread for each core."""
+    if executor is None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        with ThreadPoolExecutor(cores) as threads:
+            yield threads
+    elif isinstance(executor, Executor):
+        yield executor
+    else:
+        raise ValueError(
+            "executor must be a concurrent.futures executor, such as Dask's "
+            f"client.get_executor(), not {checks.quote(executor)}"
+        )
+
+
+class Replications:
+    """Independent streams of one fleet, each starting from an empty warehouse."""
+
+    def __init__(
+        self, network: Network, robots: int, seed: int, count: int, saturated: bool = False
+    ) -> None:
+        self.model = compile_model(network, robots, saturated)
+        self._robots = robots
+        self._seeds = np.random.SeedSequence(seed, spawn_key=(int(saturated),)).spawn(count)
+        self._job = max(1, int(VISITS_PER_JOB / (1 + network.visits.sum())))
+        self.streams: list[Stream] = []
+        # Compile here, where Ctrl-C can reach it, and not in a thread.
+        advanced(self.model, Stream(self.model, 1, self._seeds[0], 1), 1)
+
+    @property
+    def tasks(self) -> int:
+        return sum(stream.tasks for stream in self.streams)
+
+    def run_to(
+        self, tasks: int, executor: Executor, report: Callable[[int], object] = lambda _: None
+    ) -> None:
+        """Go on until the streams have done ``tasks`` between them, and report each job's size."""
+        each, odd = divmod(tasks, len(self._seeds))
+        if not self.streams:
+            slot = -(-(each + bool(odd)) // SLOTS)
+            self.streams = [Stream(self.model, self._robots, seed, slot) for seed in self._seeds]
+        running: dict[Future[Stream], int] = {}
+
+        def submit(i: int) -> None:
+            if (step := min(each + (i < odd) - self.streams[i].tasks, self._job)) > 0:
+                running[executor.submit(advanced, self.model, self.streams[i], step)] = i
+
+        try:
+            for i in range(len(self.streams)):
+                submit(i)
+            while running:
+                for job in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
+                    i, stream = running.pop(job), job.result()
+                    report(stream.tasks - self.streams[i].tasks)
+                    self.streams[i] = stream
+                    submit(i)
+        finally:
+            for job in running:
+                job.cancel()

@@ -1,0 +1,18 @@
+"""Results that take too long for a notebook. A make target of the same name regenerates each."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from rmfs_lib.files import write_whole
+
+FOLDER = Path(__file__).parent / "data"
+
+
+def table(name: str) -> pd.DataFrame:
+    return pd.read_csv(FOLDER / f"{name}.csv")
+
+
+def replace(name: str, rows: pd.DataFrame) -> None:
+    text = rows.to_csv(index=False, float_format="%.7g", lineterminator="\n")
+    write_whole(FOLDER / f"{name}.csv", text.encode())
