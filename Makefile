@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all test lab refresh exact benchmarks
+.PHONY: all test lab refresh exact calibration accuracy benchmarks
 
 all: $(READY)  ## run every notebook into build/notebooks and write figures/
 	$(BIN)/rmfs reproduce --out build/notebooks --figures figures
@@ -22,6 +22,14 @@ refresh: $(READY)  ## after a change: store new outputs in notebooks/ and figure
 
 exact: $(READY)  ## solve the paper's cases again, for notebook 09: 20 minutes and 4 GB
 	$(BIN)/python -m tools.exact_table
+
+calibration: $(READY)  ## simulate warehouses and fit the refined method's constants: 10 minutes
+	$(BIN)/python -m tools.random_warehouses calibration
+	$(BIN)/python -m tools.calibrate
+
+accuracy: $(READY)  ## simulate the other warehouses, on which it is judged: 10 minutes
+	$(BIN)/python -m tools.random_warehouses accuracy
+	$(BIN)/python -m benchmarks accuracy
 
 benchmarks: $(READY)  ## speed and memory beside the peers
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -6,17 +6,21 @@ channels:
 dependencies:
   - python>=3.11,<3.14
   - pip
+  - defusedxml>=0.7
   - ipykernel>=6.29
   - ipywidgets>=8.1
+  - jinja2>=3.1
   - jupyterlab>=4.2
   - matplotlib>=3.9
   - nbconvert>=7.16
   - nbformat>=5.10
   - numba>=0.61
   - numpy>=2.0
+  - openpyxl>=3.1
   - pandas>=2.2
   - papermill>=2.6
   - pydantic>=2.9
+  - pyyaml>=6.0
   - scipy>=1.13
   - sympy>=1.13
   - tqdm>=4.66

@@ -1,27 +1,33 @@
 """Semi-open queueing networks for robot warehouses. Times are in seconds, rates per second."""
 
 from rmfs_lib.analysis import analyse, max_arrival_rate, min_robots, sweep
+from rmfs_lib.floor import Floor
 from rmfs_lib.methods.simulation.experiment import ShortRunWarning, simulate
 from rmfs_lib.methods.simulation.run import Run
 from rmfs_lib.methods.simulation.tracing import Trace, trace
 from rmfs_lib.methods.stability import UnstableError
 from rmfs_lib.network import Network, Node
 from rmfs_lib.results import Result
+from rmfs_lib.sizing import Sizing, UnreachableTargetError, size_fleet
 from rmfs_lib.warehouse import Warehouse
 
 __all__ = [
+    "Floor",
     "Network",
     "Node",
     "Result",
     "Run",
     "ShortRunWarning",
+    "Sizing",
     "Trace",
+    "UnreachableTargetError",
     "UnstableError",
     "Warehouse",
     "analyse",
     "max_arrival_rate",
     "min_robots",
     "simulate",
+    "size_fleet",
     "sweep",
     "trace",
 ]

@@ -13,24 +13,30 @@ from rmfs_lib import checks
 from rmfs_lib.methods import Solver, SolverFactory, stability
 from rmfs_lib.methods.exact.solver import ExactSolver
 from rmfs_lib.methods.paper import PaperSolver
+from rmfs_lib.methods.refined.solver import RefinedSolver
 from rmfs_lib.network import Network, checked_network
 from rmfs_lib.results import MEANS, Result
 
 if TYPE_CHECKING:
     import pandas as pd
 
-METHODS: dict[str, SolverFactory] = {"paper": PaperSolver, "exact": ExactSolver}
+METHODS: dict[str, SolverFactory] = {
+    "refined": RefinedSolver,
+    "paper": PaperSolver,
+    "exact": ExactSolver,
+}
 
 
 def analyse(
-    network: Network, robots: int, method: str = "paper", *, memory_gb: float | None = None
+    network: Network, robots: int, method: str = "refined", *, memory_gb: float | None = None
 ) -> Result:
     """Mean turnover, waits and queue lengths for one fleet.
 
     Args:
         network: Any network.
         robots: The fleet.
-        method: "paper" or "exact".
+        method: "refined" is instant and uses each node's scv; "paper" is Xie and Otten's
+            approximation; "exact" solves the Markov chain of a small exponential network.
         memory_gb: The exact method refuses a chain that needs more than this. By default 4.
 
     Raises:
@@ -44,14 +50,14 @@ def analyse(
     return solver.solve(robots)
 
 
-def max_arrival_rate(network: Network, robots: int, method: str = "paper") -> float:
+def max_arrival_rate(network: Network, robots: int, method: str = "refined") -> float:
     """X(N), in tasks per second: the fleet is stable exactly when demand is below it."""
     make = _factory(network, method)
     robots = network.checked_fleet(robots)
     return float(make(network, robots).capacity[robots])
 
 
-def min_robots(network: Network, method: str = "paper") -> int:
+def min_robots(network: Network, method: str = "refined") -> int:
     """The smallest stable fleet. Under congestion, larger ones can be unstable again.
 
     Raises:
@@ -63,7 +69,7 @@ def min_robots(network: Network, method: str = "paper") -> int:
 def sweep(
     network: Network,
     robots: Iterable[int],
-    method: str = "paper",
+    method: str = "refined",
     *,
     memory_gb: float | None = None,
 ) -> pd.DataFrame:

@@ -1,14 +1,20 @@
 """The ``rmfs`` command."""
 
 import argparse
+import io
+import json
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from rmfs_lib import running
+from rmfs_lib.report import reading
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's code page
+        sys.stdout.reconfigure(errors="backslashreplace")
     arguments = _parser().parse_args(argv)
     try:
         return int(arguments.run(arguments))
@@ -35,6 +41,40 @@ def _notebooks(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def _report(arguments: argparse.Namespace) -> int:
+    asked = reading.scenarios(arguments.file, arguments.parameters)
+    if arguments.check:
+        listed = [s.parameters() for s in asked] if isinstance(asked, list) else asked.parameters()
+        print(json.dumps(listed, indent=2))
+        return 0
+    if arguments.out is None:
+        raise ValueError("give --out DIR for the report, or --check to only read the parameters")
+    from rmfs_lib.report import publishing  # slow to import, and --check does without
+
+    if not isinstance(asked, list):
+        results = publishing.report(asked, arguments.out, arguments.file)
+        print(f"{_fleets(results)}\nThe report is {arguments.out / 'report.html'}")
+        return 0
+    failures = 0
+    for outcome in publishing.reports(asked, arguments.out, arguments.file):
+        if outcome.results:
+            print(f"{outcome.folder}: {_fleets(outcome.results)}", flush=True)
+        else:
+            print(f"rmfs: {outcome.folder} failed: {outcome.error}", file=sys.stderr)
+            failures += 1
+    print(
+        f"{len(asked) - failures} of {len(asked)} reports are in {arguments.out / 'summary.html'}"
+    )
+    return 1 if failures else 0
+
+
+def _fleets(results: dict[str, Any]) -> str:
+    return "; ".join(
+        f"{layout}, {plan['robots']} robots" if plan["robots"] else f"{layout}, no fleet will do"
+        for layout, plan in results["layouts"].items()
+    )
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="rmfs", description="Queueing in robot warehouses.")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -47,4 +87,21 @@ def _parser() -> argparse.ArgumentParser:
     notebooks = commands.add_parser("notebooks", help="copy the notebooks out, keeping any edits")
     notebooks.add_argument("folder", type=Path, metavar="DIR")
     notebooks.set_defaults(run=_notebooks)
+
+    report = commands.add_parser("report", help="size a fleet for your own warehouse")
+    report.add_argument(
+        "file", type=Path, nargs="?", metavar="FILE", help="YAML or JSON, or a CSV or xlsx table"
+    )
+    report.add_argument(
+        "-p",
+        dest="parameters",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set a parameter, over what FILE says",
+    )
+    report.add_argument("--out", type=Path, metavar="DIR", help="where to write")
+    report.add_argument("--check", action="store_true", help="only validate, and print as JSON")
+    report.set_defaults(run=_report)
     return parser

@@ -1,6 +1,13 @@
-"""Where things stand on the floor: x runs along its length and y along its width."""
+"""From a floor plan to trip times. x runs along the floor's length and y along its width."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rmfs_lib import checks
+from rmfs_lib.frozen import Floats
 
 Place = tuple[float, float]  # as shares of the length and the width
 
@@ -25,6 +32,76 @@ class Stations:
         return cls(
             places, tuple(places[j * picking // replenishment] for j in range(replenishment))
         )
+
+
+class Trip(NamedTuple):
+    """The time of one kind of trip."""
+
+    mean: float
+    scv: float
+
+
+class Trips(NamedTuple):
+    to_pod: Trip
+    to_pick: Trip
+    to_replenishment: Trip
+    pick_to_storage: Trip
+    replenishment_to_storage: Trip
+
+
+@dataclass(frozen=True)
+class Floor:
+    """A rectangle of pods stored uniformly at random, on which robots drive along the grid.
+
+    A robot waits where it put its last pod down. It lifts the next pod as part of the trip to
+    picking, and sets it down as part of the trip to storage.
+
+    Args:
+        length: Metres between the two sides that have stations.
+        width: Metres along those sides.
+        speed: Metres per second, on average over turns and stops.
+        lift_time: Seconds to lift a pod, and again to set it down.
+    """
+
+    length: float
+    width: float
+    speed: float
+    lift_time: float = 0.0
+
+    def __post_init__(self) -> None:
+        for field in ("length", "width", "speed"):
+            object.__setattr__(self, field, checks.positive(field, getattr(self, field)))
+        object.__setattr__(self, "lift_time", checks.non_negative("lift_time", self.lift_time))
+        longest = (self.length + self.width) / self.speed + self.lift_time
+        checks.number("(length + width) / speed", longest, "a time in seconds", lambda t: t < 1e99)
+
+    def trips(self, stations: Stations, flows: Floats) -> Trips:
+        """Each kind of trip, pooled over the stations.
+
+        ``flows[i, j]`` is the share of the replenished pods that go from picking station i to
+        replenishment station j.
+        """
+        picking, replenishment = (np.array(places) for places in astuple(stations))
+        across = np.abs(picking[:, None] - replenishment) @ [self.length, self.width]
+        to_pick = self._between_pod_and(picking[:, 1], flows.sum(axis=1))
+        return Trips(
+            self._trip((self.length + self.width) / 3, (self.length**2 + self.width**2) / 18, 1),
+            to_pick,
+            self._trip(across, 0, flows),
+            to_pick,
+            self._between_pod_and(replenishment[:, 1], flows.sum(axis=0)),
+        )
+
+    def _between_pod_and(self, y: Floats, shares: Floats) -> Trip:
+        along = self.width * (y**2 + (1 - y) ** 2) / 2
+        variance = self.length**2 / 12 + self.width**2 * (y**3 + (1 - y) ** 3) / 3 - along**2
+        return self._trip(self.length / 2 + along + self.lift_time * self.speed, variance, shares)
+
+    def _trip(self, metres: ArrayLike, variance: ArrayLike, shares: ArrayLike) -> Trip:
+        """A mixture of distances, each with its own mean and variance."""
+        mean = float(np.sum(np.multiply(shares, metres)))
+        spread = np.sum(shares * np.add(variance, np.subtract(metres, mean) ** 2))
+        return Trip(mean / self.speed, round(float(spread) / mean**2, 15) if mean else 0.0)
 
 
 def _side(x: float, count: int) -> tuple[Place, ...]:

@@ -8,19 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+K = TypeVar("K")
 V = TypeVar("V")
 
 
-class FrozenMap(Mapping[str, V]):
+class FrozenMap(Mapping[K, V]):
     """A mapping that cannot be changed and, unlike ``MappingProxyType``, can be pickled."""
 
-    def __init__(self, items: Mapping[str, V] | Iterable[tuple[str, V]]) -> None:
+    def __init__(self, items: Mapping[K, V] | Iterable[tuple[K, V]]) -> None:
         self._items = dict(items)
 
-    def __getitem__(self, key: str) -> V:
+    def __getitem__(self, key: K) -> V:
         return self._items[key]
 
-    def __iter__(self) -> Iterator[str]:
+    def __iter__(self) -> Iterator[K]:
         return iter(self._items)
 
     def __len__(self) -> int:

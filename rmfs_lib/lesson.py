@@ -2,6 +2,7 @@
 
 import ast
 import base64
+import html
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -49,6 +50,12 @@ class Lesson:
 def say(markdown: str) -> None:
     """Display prose. Sentences that hold a result are written this way, so they cannot go stale."""
     display({"text/markdown": markdown, "text/plain": markdown}, raw=True)
+
+
+def heading(text: str) -> None:
+    """Display a user's text as a title. Markdown would read markup and maths into it."""
+    markup = f'<h1 class="tex2jax_ignore mathjax_ignore">{html.escape(text)}</h1>'
+    display({"text/html": markup, "text/plain": text}, raw=True)
 
 
 def check_injected_names(cells: Sequence[str]) -> None:

@@ -1,15 +1,18 @@
 """Finding the notebooks, running them through papermill, and copying them out."""
 
+from __future__ import annotations
+
 import hashlib
 import json
 import logging
 from collections.abc import Mapping
 from pathlib import Path
-
-import nbformat
-from nbformat import NotebookNode
+from typing import TYPE_CHECKING
 
 from rmfs_lib.files import write_whole
+
+if TYPE_CHECKING:  # nbformat takes a second to import, and `rmfs report --check` does without
+    from nbformat import NotebookNode
 
 
 class NotebookError(RuntimeError):
@@ -24,10 +27,14 @@ def shipped() -> list[Path]:
 
 
 def read(path: Path) -> NotebookNode:
+    import nbformat
+
     return nbformat.read(path, as_version=4)
 
 
 def to_bytes(notebook: NotebookNode) -> bytes:
+    import nbformat
+
     return (nbformat.writes(notebook) + "\n").encode()
 
 
@@ -53,7 +60,7 @@ def execute(
     notebook.metadata = read(source).metadata
     for cell in notebook.cells:
         tags = cell.metadata.get("tags")
-        cell.metadata = NotebookNode({"tags": tags} if tags else {})
+        cell.metadata = {"tags": tags} if tags else {}
     return notebook
 
 
@@ -112,6 +119,6 @@ def _fingerprint(notebook: NotebookNode) -> str:
 def _is_untouched_run(path: Path) -> bool:
     try:
         notebook = read(path)
-    except (ValueError, AttributeError, nbformat.ValidationError):
+    except Exception:  # whatever it is, we did not write it
         return False
     return bool(notebook.metadata.get("rmfs", {}).get("fingerprint") == _fingerprint(notebook))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import (
     BaseModel,
     BeforeValidator,
@@ -16,10 +17,19 @@ from pydantic import (
 )
 
 from rmfs_lib import checks
+from rmfs_lib.floor import Floor, Stations, Trip, Trips
 from rmfs_lib.frozen import html_table
 from rmfs_lib.network import POOL, Network, Node
 
 LAYOUTS = ("two-station", "combi")
+TRIP_FIELDS = (
+    "to_pod_time",
+    "to_pick_time",
+    "to_replenishment_time",
+    "to_storage_time",
+    "travel_scv",
+)
+CHARGING_FIELDS = ("charge_time", "tasks_per_charge", "to_charger_time", "charge_scv")
 
 
 def _by(check: Callable[[str, object], object]) -> BeforeValidator:
@@ -45,6 +55,20 @@ def _shares(field: str, value: Any) -> tuple[float, ...]:
     return shares
 
 
+def _floor(field: str, value: Any) -> Floor:
+    if isinstance(value, Mapping) and {"length", "width", "speed"} <= set(value) <= set(
+        Floor.__match_args__
+    ):
+        return Floor(**value)
+    if not isinstance(value, Floor):
+        raise ValueError(
+            f"{field} must be a Floor(length, width, speed, lift_time), not {checks.quote(value)}"
+        )
+    return value
+
+
+_one_or_more = partial(checks.number, wanted="a number of 1 or more", accept=lambda x: x >= 1)
+
 Positive = Annotated[float, _by(checks.positive)]
 NonNegative = Annotated[float, _by(checks.non_negative)]
 Count = Annotated[int, _by(partial(checks.whole, low=1, high=checks.MAX_NODES))]
@@ -63,7 +87,7 @@ class Warehouse(BaseModel):
     layout: Annotated[Literal["two-station", "combi"], _by(_layout)] = Field(
         "two-station", description="two-station or combi"
     )
-    orders_per_hour: Positive = Field(468.0, description="customer orders (per hour)")
+    orders_per_hour: Positive = Field(468.0, description="customer orders (1/h)")
     pods_per_order: Positive = Field(1.0, description="pods fetched per order, one task each")
     pick_stations: Count = Field(2, description="picking stations")
     replenishment_stations: Count | None = Field(
@@ -89,6 +113,20 @@ class Warehouse(BaseModel):
     replenishment_scv: NonNegative = Field(
         1.0, description="variability of replenishment: variance / mean²"
     )
+    floor: Annotated[Floor, _by(_floor)] | None = Field(
+        None, description="a floor plan, in place of the four trip times and travel_scv"
+    )
+    chargers: Annotated[int, _by(partial(checks.whole, low=0, high=checks.MAX_ROBOTS))] = Field(
+        0, description="charging points, with one queue; 0 leaves charging out"
+    )
+    charge_time: Positive | None = Field(None, description="mean time on a charger (s)")
+    tasks_per_charge: Annotated[float, _by(_one_or_more)] | None = Field(
+        None, description="mean tasks that a robot does between charges"
+    )
+    to_charger_time: NonNegative | None = Field(
+        None, description="mean drive to a charger (s); as long as that to a pod if empty"
+    )
+    charge_scv: NonNegative = Field(1.0, description="variability of charging: variance / mean²")
 
     def __init__(self, **fields: Any) -> None:
         try:
@@ -104,13 +142,34 @@ class Warehouse(BaseModel):
                 f"entries; give one for each of the {self.pick_stations} pick_stations"
             )
         per_station = 3 if self.layout == "combi" else 4
-        nodes = 1 + per_station * self.pick_stations + 2 * self.replenishers
+        nodes = (
+            1 + per_station * self.pick_stations + 2 * self.replenishers + 2 * bool(self.chargers)
+        )
         if nodes > checks.MAX_NODES:
             raise ValueError(
                 f"pick_stations={self.pick_stations} and replenishment_stations="
                 f"{self.replenishers} make {nodes:,} nodes; the limit is {checks.MAX_NODES:,}"
             )
         checks.positive("orders_per_hour times pods_per_order", self.arrival_rate)
+        return self
+
+    @model_validator(mode="after")
+    def _check_nothing_is_ignored(self) -> Self:
+        given = {name for name in self.model_fields_set if getattr(self, name) is not None}
+        for name in TRIP_FIELDS:
+            if self.floor and name in given:
+                raise ValueError(
+                    f"{name}={getattr(self, name):g} cannot be given with a floor, which sets "
+                    "every trip's time and variability; leave one of them out"
+                )
+        for name in CHARGING_FIELDS:
+            if name in given and "chargers" not in given:
+                raise ValueError(
+                    f"{name}={getattr(self, name):g} would be ignored; give chargers too"
+                )
+        for name in ("charge_time", "tasks_per_charge"):
+            if self.chargers and name not in given:
+                raise ValueError(f"chargers={self.chargers} needs {name} too")
         return self
 
     def replace(self, **changes: Any) -> "Warehouse":
@@ -132,6 +191,21 @@ class Warehouse(BaseModel):
         """Each picking station's share of the tasks, with the default filled in."""
         return self.pick_shares or (1 / self.pick_stations,) * self.pick_stations
 
+    @property
+    def stations(self) -> Stations:
+        """Where the stations stand."""
+        return Stations.of(self.layout, self.pick_stations, self.replenishers)
+
+    def trips(self) -> Trips:
+        """The mean and scv of each kind of trip: as given, or from the floor."""
+        if self.floor is None:
+            means = [getattr(self, name) for name in TRIP_FIELDS[:4]] + [self.to_storage_time]
+            return Trips(*(Trip(mean, self.travel_scv) for mean in means))
+        paired = self.replenishers == self.pick_stations
+        even = np.full(self.replenishers, 1 / self.replenishers)
+        flows = np.diag(self.shares) if paired else np.outer(self.shares, even)
+        return self.floor.trips(self.stations, flows)
+
     def networks(self) -> dict[str, Network]:
         """The network of this warehouse in each layout."""
         return {layout: self.replace(layout=layout).network() for layout in LAYOUTS}
@@ -145,16 +219,20 @@ class Warehouse(BaseModel):
             nodes.append(node)
             routing[node.name] = onward
 
-        def trip(name: str, field: str, onward: Mapping[str, float]) -> None:
-            add(Node(name, getattr(self, field), math.inf, self.travel_scv), onward)
+        def trip(name: str, time: Trip, onward: Mapping[str, float]) -> None:
+            add(Node(name, time.mean, math.inf, time.scv), onward)
 
         picking = range(1, self.pick_stations + 1)
         replenishing = range(1, self.replenishers + 1)
-        share, home = self.replenishment_share, {POOL: 1.0}
+        share, trips, home = self.replenishment_share, self.trips(), {POOL: 1.0}
+        to_charger = trips.to_pod.mean if self.to_charger_time is None else self.to_charger_time
+        if self.chargers and self.tasks_per_charge:
+            empty = 1 / self.tasks_per_charge
+            home = {POOL: 1 - empty, "to_chargers" if to_charger else "chargers": empty}
 
-        trip("sp", "to_pod_time", {f"pp{i}": self.shares[i - 1] for i in picking})
+        trip("sp", trips.to_pod, {f"pp{i}": p for i, p in enumerate(self.shares, start=1)})
         for i in picking:
-            trip(f"pp{i}", "to_pick_time", {f"p{i}": 1})
+            trip(f"pp{i}", trips.to_pick, {f"p{i}": 1})
         for i in picking:
             link, fed = self._replenishment_route(i)
             onward = fed if self.layout == "combi" else {link: 1}
@@ -163,14 +241,18 @@ class Warehouse(BaseModel):
                 {f"p{i}s": 1 - share} | {to: share * p for to, p in onward.items()},
             )
         for i in picking:
-            trip(f"p{i}s", "to_storage_time", home)
+            trip(f"p{i}s", trips.pick_to_storage, home)
         if self.layout == "two-station":
             for link, fed in map(self._replenishment_route, picking):
-                trip(link, "to_replenishment_time", fed)
+                trip(link, trips.to_replenishment, fed)
         for i in replenishing:
             add(Node(f"r{i}", self.replenishment_time, 1, self.replenishment_scv), {f"r{i}s": 1})
         for i in replenishing:
-            trip(f"r{i}s", "to_storage_time", home)
+            trip(f"r{i}s", trips.replenishment_to_storage, home)
+        if self.chargers and self.charge_time:
+            if to_charger:
+                trip("to_chargers", Trip(to_charger, trips.to_pod.scv), {"chargers": 1})
+            add(Node("chargers", self.charge_time, self.chargers, self.charge_scv), {POOL: 1})
         return Network(nodes, routing, self.arrival_rate, [f"p{i}" for i in picking])
 
     def _replenishment_route(self, station: int) -> tuple[str, dict[str, float]]:
@@ -184,6 +266,8 @@ class Warehouse(BaseModel):
             [name, getattr(self, name), field.description]
             for name, field in type(self).model_fields.items()
             if getattr(self, name) is not None
+            and not (name in TRIP_FIELDS and self.floor)
+            and not (name in CHARGING_FIELDS and not self.chargers)
         ]
         return html_table("Warehouse", ["field", "value", "meaning"], rows)
 

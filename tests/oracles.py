@@ -4,6 +4,8 @@ import itertools
 import math
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
 
 
 def erlang_c(offered, servers):
@@ -26,9 +28,14 @@ def moved(state, source, target):
 
 
 def stationary(rates):
-    generator = rates - np.diag(rates.sum(axis=1))
-    system = np.vstack([generator.T, np.ones(len(rates))])
-    return np.linalg.lstsq(system, np.eye(len(system))[-1], rcond=None)[0]
+    """By Grassmann, Taksar and Heyman's elimination, which keeps tiny probabilities accurate."""
+    rates, p = rates.copy(), np.ones(len(rates))
+    for k in range(len(p) - 1, 0, -1):
+        rates[:k, k] /= rates[k, :k].sum()
+        rates[:k, :k] += np.outer(rates[:k, k], rates[k, :k])
+    for k in range(1, len(p)):
+        p[k] = p[:k] @ rates[:k, k]
+    return p / p.sum()
 
 
 def lost_customers(network, robots, offered):
@@ -81,7 +88,7 @@ def semi_open(network, robots):
     block = np.ix_(full, full)
     down, one = down[block], np.eye(full.sum())
     local = rates[block] - np.diag(rates[full].sum(axis=1) + rate)
-    first_passage = one * 0 + 1 / len(one)
+    first_passage = np.full_like(one, 1 / len(one))
     for _ in range(100_000):
         sojourn = np.linalg.inv(-local - rate * first_passage)
         first_passage, before = sojourn @ down, first_passage
@@ -95,3 +102,46 @@ def semi_open(network, robots):
     p[full] = p[full] @ series
     total = p.sum()
     return waiting / total / rate, p[full].sum() / total, p @ counts[:, 1:] / total
+
+
+def inner_time(network, robots, longest_queue=120):
+    """From a chain that lists each node's robots in order, each with whether its clock runs."""
+    routing, rate = network.routing_matrix().toarray(), network.arrival_rate
+
+    def joins(lists, place, timed):
+        joined = (*lists[place - 1], timed)
+        joined = joined if network.nodes[place - 1].is_station else tuple(sorted(joined))
+        return (*lists[: place - 1], joined, *lists[place:])
+
+    def dispatches(lists, waiting, flow):
+        for to in np.flatnonzero(routing[0]):
+            yield (joins(lists, to, True), waiting), flow * routing[0, to]
+
+    def moves(lists, waiting):
+        if sum(map(len, lists)) < robots:
+            yield from dispatches(lists, 0, rate)
+        elif waiting < longest_queue:
+            yield (lists, waiting + 1), rate
+        for j, (node, here) in enumerate(zip(network.nodes, lists, strict=True)):
+            served = int(min(len(here), node.servers)) if node.is_station else len(here)
+            for i, to in itertools.product(range(served), np.flatnonzero(routing[j + 1])):
+                flow = node.speed_at(len(here)) / served / node.mean * routing[j + 1, to]
+                rest = (*lists[:j], here[:i] + here[i + 1 :], *lists[j + 1 :])
+                if to:
+                    yield (joins(rest, to, here[i] and not network.stops_clock[j]), waiting), flow
+                elif waiting:
+                    yield from dispatches(rest, waiting - 1, flow)
+                else:
+                    yield (rest, 0), flow
+
+    states = [(((),) * len(network.nodes), 0)]
+    index, entries = {states[0]: 0}, []
+    for i, state in enumerate(states):
+        for after, flow in moves(*state):
+            if index.setdefault(after, len(states)) == len(states):
+                states.append(after)
+            entries += [(flow, index[after], i), (-flow, i, i)]
+    flows, rows, columns = zip(*entries, strict=True)
+    balance = sparse.csc_array((flows, (rows, columns)))
+    p = np.append(1, spsolve(balance[1:, 1:], -balance[1:, [0]].toarray()))
+    return p @ [sum(map(sum, lists)) for lists, _ in states] / p.sum() / rate

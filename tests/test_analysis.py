@@ -9,7 +9,7 @@ import rmfs_lib as rmfs
 NETWORK = rmfs.Warehouse().network()
 
 
-@pytest.mark.parametrize("method", ["paper"])
+@pytest.mark.parametrize("method", ["refined", "paper"])
 def test_sweep_agrees_with_analyse(method):
     table = rmfs.sweep(NETWORK, [550, 3, 17, 16, 90], method)
     assert table.index.name == "robots"

@@ -95,6 +95,10 @@ class ClosedNetwork:
             for js in alike.values()
         ]
 
+        self._group_of = np.full(len(demands), -1)
+        for number, group in enumerate(self.groups):
+            self._group_of[group.members] = number
+
         self._counts = np.arange(up_to + 1)
         if travel := self._travel_demands.sum() / self._unit:  # all travel nodes act as one
             self._log_travel = self._counts * np.log(travel) - gammaln(self._counts + 1)
@@ -114,12 +118,11 @@ class ClosedNetwork:
         upto = slice(None if up_to is None else up_to + 1)
         return self._log_g[upto] + self._counts[upto] * np.log(rate * self._unit)
 
-    def queue_lengths(self, busy: Floats) -> Floats:
-        """Mean robots at each node, if n robots are at work with probability ``busy[n]``."""
-        lengths = self._travel_demands * (self.throughput[: len(busy)] @ busy)
-        for group, length in zip(self.groups, self.present[:, : len(busy)] @ busy, strict=True):
-            lengths[group.members] = length
-        return lengths
+    def queue_lengths(self, busy: Floats, first: int = 0) -> Floats:
+        """Mean robots at each node, if ``first`` + n are at work with probability ``busy[n]``."""
+        span = slice(first, first + len(busy))
+        queues = np.append(self.present[:, span] @ busy, 0)[self._group_of]
+        return self._travel_demands * (self.throughput[span] @ busy) + queues
 
     def utilisations(self, busy: Floats) -> Floats:
         """Each node's utilisation, as ``Result`` defines it, under the same distribution."""
@@ -129,6 +132,11 @@ class ClosedNetwork:
             if group.node.speed:
                 shares[group.members] = -np.expm1(log_rest[:size] - self._log_g[:size]) @ busy
         return shares
+
+    def marginal(self, group: int, robots: int) -> Floats:
+        """P(k robots are at one node of that group), for k = 0, ..., ``robots``."""
+        log_rest = self._log_rests[group][robots::-1]
+        return np.exp(self.groups[group].log_f(robots + 1) + log_rest - self._log_g[robots])
 
     @cached_property
     def present(self) -> Floats:

@@ -12,9 +12,12 @@ SKETCH = (30.0, 22.0)  # length and width of a floor whose size is not known
 
 
 def draw_floor(ax: Axes, warehouse: Warehouse, route: bool = True) -> None:
-    """Storage and stations, and with ``route`` the trips of one task that replenishes."""
-    length, width = SKETCH
-    stations = Stations.of(warehouse.layout, warehouse.pick_stations, warehouse.replenishers)
+    """Storage and stations, to scale if there is a floor plan.
+
+    ``route`` adds the trips of one task that replenishes.
+    """
+    floor, stations = warehouse.floor, warehouse.stations
+    length, width = (floor.length, floor.width) if floor else SKETCH
     size = min(width / 7, 0.42 * width / max(warehouse.pick_stations, warehouse.replenishers))
     ax.add_patch(Rectangle((0, 0), length, width, facecolor=PALE, edgecolor="none"))
     x, y = np.meshgrid((np.arange(14) + 0.5) / 14 * length, (np.arange(10) + 0.5) / 10 * width)
@@ -37,6 +40,9 @@ def draw_floor(ax: Axes, warehouse: Warehouse, route: bool = True) -> None:
     ax.set(xlim=(-1.2 * size, length + 1.2 * size), ylim=(0, width), aspect="equal")
     ax.set_title(warehouse.layout, color=COLOUR[warehouse.layout], weight="bold")
     ax.set_axis_off()
+    if floor:
+        size_text = f"{length:.3g} m × {width:.3g} m"
+        ax.annotate(size_text, (length / 2, 0), (0, -4), textcoords="offset points", ha="center", va="top")
 
 
 def _draw_route(ax: Axes, layout: str, stations: Stations, scale: np.ndarray) -> None:

@@ -8,7 +8,7 @@ from tests import cases, oracles
 from tests.cases import line, trip
 
 
-@pytest.fixture(params=["paper"])
+@pytest.fixture(params=["refined", "paper", "exact"])
 def method(request):
     return request.param
 

@@ -3,11 +3,12 @@
 import math
 import secrets
 import warnings
+from collections.abc import Callable
 from concurrent.futures import Executor
 
 from rmfs_lib import checks, progress
 from rmfs_lib.methods import stability
-from rmfs_lib.methods.paper import PaperSolver
+from rmfs_lib.methods.refined.solver import RefinedSolver
 from rmfs_lib.methods.simulation import capacity, estimates
 from rmfs_lib.methods.simulation.run import Run, summarise
 from rmfs_lib.methods.simulation.workers import Replications, workers
@@ -65,9 +66,19 @@ def simulate(
 
 
 def estimate(
-    network: Network, robots: int, seed: int, limit: int, precision: float | None, pool: Executor
+    network: Network,
+    robots: int,
+    seed: int,
+    limit: int,
+    precision: float | None,
+    pool: Executor,
+    doubt: Callable[[Run], float] | None = None,
 ) -> Run:
-    """``simulate`` without its checks and warnings: ``limit`` tasks, or fewer for a precision."""
+    """``simulate`` without its checks and warnings: ``limit`` tasks, or fewer for a precision.
+
+    ``doubt`` replaces the test for that precision: it gives the factor by which a run's
+    interval is still too wide.
+    """
     most = _stable_capacity(network, robots, pool)
     memory = estimates.expected_memory(network, robots, most)
     likely = min(limit, memory / precision**2) if precision else limit
@@ -83,6 +94,7 @@ def estimate(
             replications.run_to(goal, pool, bar.update)
             run = summarise(network, replications, seed, most)
             excess = run.half_width["turnover"] / run.turnover / (precision or math.inf)
+            excess = doubt(run) if doubt else excess
             if goal == limit or (excess <= 1 and run.reliable):
                 return run
             # Few and long steps: looking often would stop on an interval that is narrow by luck.
@@ -93,7 +105,7 @@ def estimate(
 def _stable_capacity(network: Network, robots: int, pool: Executor) -> float:
     rate, half_width = capacity.measure(network, robots, pool)
     if not stability.keeps_up(network, rate - 2 * half_width):
-        raise stability.unstable(network, PaperSolver, robots, rate)
+        raise stability.unstable(network, RefinedSolver, robots, rate)
     return rate
 
 

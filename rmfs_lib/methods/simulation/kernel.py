@@ -39,7 +39,7 @@ inlined = njit(inline="always", error_model="numpy")
 
 
 # Nothing in here allocates, and counting references to the arrays would cost a sixth of the time.
-@njit(nogil=True, cache=True, error_model="numpy", _nrt=False)
+@njit(nogil=True, cache=True, error_model="numpy", _nrt=False)  # type: ignore[call-overload]
 def run(
     model: Model,
     state: State,

@@ -1,0 +1,78 @@
+"""I: the variance over the mean of the number of robots that return in a long, busy stretch.
+
+A Poisson stream has I = 1, which is what Norton's node assumes. To find the true value, add to
+the count of returns a function of the state that takes out its drift; I is then the mean squared
+jump of the sum, per return. With one term for each node, both parts have closed forms in how the
+closed network changes when its last robot joins it.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from rmfs_lib.frozen import Floats
+from rmfs_lib.methods.refined.twin import Twin
+
+
+class Dispersion(NamedTuple):
+    """I = ``route`` + Σ ``queues``.
+
+    Attributes:
+        route: The scv of a round trip in which node j takes the share ΔQ_j of the time, ΔQ_j
+            being what the last robot adds to the node's mean number. One robot gives the scv of
+            its real round trip.
+        queues: What each node adds because its queue swells and shrinks.
+        swings: About how many tasks pass during one such swing.
+    """
+
+    route: float
+    queues: Floats
+    swings: Floats
+
+    @property
+    def total(self) -> float:
+        return self.route + float(self.queues.sum())
+
+
+class Dispersions:
+    def __init__(self, twin: Twin) -> None:
+        self._twin, network = twin, twin.network
+        self._onward = network.routing_matrix()[1:, 1:]
+        self._remaining = splu(
+            sparse.csc_array(sparse.eye_array(len(network.nodes)) - self._onward)
+        )
+        self._scvs = np.array([node.scv for node in network.nodes])
+        self._visits = np.where(network.visits > 0, network.visits, np.inf)
+
+    def at(self, twins: float) -> Dispersion:
+        """For a twin fleet that need not be whole."""
+        below, part = int(twins), twins % 1
+        if not part:
+            return self._whole(below)
+        pairs: Any = zip(self._whole(below), self._whole(below + 1), strict=True)
+        return Dispersion(*((1 - part) * low + part * high for low, high in pairs))
+
+    def _whole(self, twins: int) -> Dispersion:
+        twin, closed = self._twin, self._twin.closed
+        added = twin.present(twins) - twin.present(twins - 1)
+        served = twin.network.demands * (closed.throughput[twins] - closed.throughput[twins - 1])
+        shares = served + twin.open_factors * (added - served)
+        scale = 1 / max(shares.sum(), 0.1)  # twin robots per real one
+        times = shares * scale / self._visits
+        later = self._onward @ self._remaining.solve(times)
+        route = twin.network.visits @ (times**2 * (1 + self._scvs) + 2 * times * later) - 1
+
+        queues, swings = np.zeros(len(times)), np.zeros(len(times))
+        for number, group in enumerate(closed.groups):
+            before, after = (closed.marginal(number, m) for m in (twins - 1, twins))
+            # The chance that the last robot lifts this queue from n to n + 1.
+            lifts, likely = (before - after[:-1]).cumsum(), before > 1e-9
+            spread = (lifts[likely] ** 2 / before[likely]).sum() - lifts[likely].sum() ** 2
+            counts, js = np.arange(twins + 1), group.members
+            per_task = twin.open_factors[js] / self._visits[js]
+            gain = scale * shares[js] / added[js] if abs(added[js[0]]) > 1e-9 else 0
+            queues[js] = 2 * max(spread, 0) * per_task * gain**2
+            swings[js] = (after @ (counts - after @ counts) ** 2) * per_task
+        return Dispersion(max(float(route), 0.0), queues, swings)

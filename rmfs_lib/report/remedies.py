@@ -1,0 +1,47 @@
+"""What to add to a warehouse in which no fleet meets the target."""
+
+import math
+from typing import NamedTuple
+
+from rmfs_lib.report.planning import Plan, utilisations
+from rmfs_lib.warehouse import Warehouse
+
+COMFORTABLE = 0.9  # the utilisation that a remedy stays under
+MORE_PICKERS = (0, 1, 2, 4)  # tried in turn at each station, once all stations can cope
+
+
+class Remedy(NamedTuple):
+    changes: dict[str, int]  # new values of the warehouse's fields
+    plan: Plan | None  # with those changes, if they are within the model's limits
+
+
+def remedy(plan: Plan) -> Remedy:
+    """Enough people and chargers to cope, then more pickers if that reaches the target."""
+    site = plan.warehouse
+    changes = _enough_to_cope(site)
+    pickers = changes.get("pickers_per_station", site.pickers_per_station)
+    first = None
+    for more in MORE_PICKERS if changes else MORE_PICKERS[1:]:
+        attempt = changes | ({"pickers_per_station": pickers + more} if more else {})
+        try:
+            mended = Remedy(attempt, Plan.of(site.replace(**attempt), plan.target))
+        except ValueError:
+            return Remedy(changes, None)
+        if mended.plan and mended.plan.sizing:
+            return mended
+        first = first or mended
+    return first if first and changes else Remedy({}, None)
+
+
+def _enough_to_cope(site: Warehouse) -> dict[str, int]:
+    loads = utilisations(site.network())
+    now = {
+        "picking": ("pickers_per_station", site.pickers_per_station),
+        "replenishment": ("replenishment_stations", site.replenishers),
+        "charging": ("chargers", site.chargers),
+    }
+    return {
+        field: math.ceil(count * loads[kind] / COMFORTABLE)
+        for kind, (field, count) in now.items()
+        if loads.get(kind, 0) > COMFORTABLE
+    }
