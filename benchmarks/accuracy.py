@@ -17,3 +17,7 @@ def main() -> None:
         groups = ["the paper's layouts"] * len(exact) + list(cases.group)
         table = (100 * errors).groupby(groups, sort=False).agg(["count", "median", "max"])
         print(f"{method} (%)\n{table.round(2)}")
+    seen = accuracy.cases("calibration")
+    errors = 100 * accuracy.errors(seen, "refined").abs()
+    table = errors.groupby(seen.group, sort=False).agg(["count", "median", "max"])
+    print(f"refined, on the warehouses that its constants were fitted to (%)\n{table.round(2)}")

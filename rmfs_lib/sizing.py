@@ -65,14 +65,14 @@ class Sizing:
     Attributes:
         robots: The smallest fleet that simulation shows to meet the target.
         too_close: Whether simulation could not settle the matter; ``note`` says how.
-        note: The verdict in a sentence.
+        confirmed: False if even this fleet is too close to call, as are all larger ones.
         target: What was asked.
         runs: The simulations made on the way, by fleet.
     """
 
     robots: int
     too_close: bool
-    note: str
+    confirmed: bool
     target: Target
     runs: Mapping[int, Run]
 
@@ -80,6 +80,24 @@ class Sizing:
     def run(self) -> Run:
         """The simulation of the recommended fleet."""
         return self.runs[self.robots]
+
+    @property
+    def note(self) -> str:
+        """The verdict in words."""
+        fleet, fewer = f"A fleet of {self.robots:,}", self.robots - 1
+        if not self.confirmed:
+            return (
+                f"Too close to call: {self.target} is about the best that any fleet can do. "
+                f"{fleet} gives {self._shown(self.robots)}."
+            )
+        note = f"{fleet} meets {self.target}, with {self._shown(self.robots)}."
+        if fewer in self.runs:
+            outcome = "is too close to call" if self.too_close else "misses it"
+            return f"{note} One robot fewer {outcome}, with {self._shown(fewer)}."
+        return f"{note} One robot fewer cannot keep up." if fewer else note
+
+    def _shown(self, robots: int) -> str:
+        return "{:.1f} ± {:.1f} s".format(*self.target.measured(self.runs[robots]))
 
     def __repr__(self) -> str:
         return f"Sizing(robots={self.robots}, too_close={self.too_close}, note={self.note!r})"
@@ -214,24 +232,7 @@ class _Judge:
     def sizing(self, robots: int) -> Sizing:
         confirmed = self.verdict(robots) is _Verdict.MEETS
         close = not confirmed or self.verdict(robots - 1) is _Verdict.OPEN
-        if not confirmed:
-            note = (
-                f"Too close to call: {self.target} is about the best that any fleet can do. "
-                f"A fleet of {robots:,} gives {self._shown(robots)}."
-            )
-        else:
-            note = f"A fleet of {robots:,} meets {self.target}, with {self._shown(robots)}."
-            if robots > 1:
-                outcome = "is too close to call" if close else "misses it"
-                note += " One robot fewer " + (
-                    f"{outcome}, with {self._shown(robots - 1)}."
-                    if robots - 1 in self.runs
-                    else "cannot keep up."
-                )
-        return Sizing(robots, close, note, self.target, FrozenMap(sorted(self.runs.items())))
-
-    def _shown(self, robots: int) -> str:
-        return "{:.1f} ± {:.1f} s".format(*self.target.measured(self.runs[robots]))
+        return Sizing(robots, close, confirmed, self.target, FrozenMap(sorted(self.runs.items())))
 
 
 def _unreachable(network: Network, target: Target, ample: int, judge: _Judge) -> ValueError:

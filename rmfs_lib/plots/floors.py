@@ -42,7 +42,9 @@ def draw_floor(ax: Axes, warehouse: Warehouse, route: bool = True) -> None:
     ax.set_axis_off()
     if floor:
         size_text = f"{length:.3g} m × {width:.3g} m"
-        ax.annotate(size_text, (length / 2, 0), (0, -4), textcoords="offset points", ha="center", va="top")
+        ax.annotate(
+            size_text, (length / 2, 0), (0, -4), textcoords="offset points", ha="center", va="top"
+        )
 
 
 def _draw_route(ax: Axes, layout: str, stations: Stations, scale: np.ndarray) -> None:

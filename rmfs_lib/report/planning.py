@@ -8,6 +8,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from rmfs_lib import analysis
+from rmfs_lib.frozen import FrozenMap
 from rmfs_lib.methods.simulation import experiment
 from rmfs_lib.methods.simulation.run import Run
 from rmfs_lib.methods.simulation.workers import workers
@@ -41,7 +42,7 @@ class Plan:
     target: Target
     min_robots: int | None
     sizing: Sizing | None
-    problem: str | None = None
+    problem: str = ""
 
     @classmethod
     def of(cls, warehouse: Warehouse, target: Target) -> "Plan":
@@ -51,6 +52,9 @@ class Plan:
             sizing = size_fleet(network, target.turnover, target.quantile)
         except (UnstableError, UnreachableTargetError) as problem:
             return cls(warehouse, target, fewest, None, str(problem))
+        if sizing.run.half_width["turnover"] > PRECISION * sizing.run.turnover:
+            sharper = {sizing.robots: _simulate(network, sizing.robots)}
+            sizing = replace(sizing, runs=FrozenMap({**sizing.runs, **sharper}))
         return cls(warehouse, target, min(fewest, *sizing.runs), sizing)
 
     @cached_property
@@ -58,18 +62,20 @@ class Plan:
         return self.warehouse.network()
 
     @property
-    def robots(self) -> int:
-        if self.sizing is None:
-            raise ValueError(self.problem)
-        return self.sizing.robots
-
-    @cached_property
     def run(self) -> Run:
         """The recommended fleet, simulated to ±1% or better."""
-        run = self.sizing.run if self.sizing else None
-        if run and run.half_width["turnover"] <= PRECISION * run.turnover:
-            return run
-        return _simulate(self.network, self.robots)
+        if self.sizing is None:
+            raise ValueError(self.problem)
+        return self.sizing.run
+
+    @property
+    def robots(self) -> int:
+        return self.run.robots
+
+    @property
+    def note(self) -> str:
+        """The verdict in words."""
+        return self.sizing.note if self.sizing else f"{self.problem[0].upper()}{self.problem[1:]}."
 
     def time_shares(self) -> dict[str, float]:
         """The share of a robot's day that goes to each activity."""
@@ -173,7 +179,7 @@ class Plan:
             **times,
             "too_close": self.sizing and self.sizing.too_close,
             "bottleneck": max(loads, key=loads.__getitem__),
-            "note": self.sizing.note if self.sizing else self.problem,
+            "note": self.note,
         }
 
 
