@@ -19,6 +19,7 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2
   - papermill>=2.6
+  - pillow>=10.2
   - pydantic>=2.9
   - pyyaml>=6.0
   - scipy>=1.13

@@ -35,9 +35,20 @@ def _reproduce(arguments: argparse.Namespace) -> int:
 
 def _notebooks(arguments: argparse.Namespace) -> int:
     contents = {path.name: path.read_bytes() for path in running.shipped()}
+    if arguments.student:
+        for path in running.shipped():
+            contents[path.name] = running.to_bytes(running.without(running.read(path), "solution"))
     for path in running.copy_out(arguments.folder, contents):
-        print(f"Kept your version of {path}; delete it to get a fresh copy")
+        print(f"Kept your version of {path}, which differs; delete it to get a fresh copy")
     print(f"{len(contents)} notebooks are in {arguments.folder}")
+    return 0
+
+
+def _assignment(arguments: argparse.Namespace) -> int:
+    from rmfs_lib.course import assignment  # slow to import
+
+    assignment.write(arguments.out, arguments.students, arguments.seed)
+    print(f"Hand out {arguments.out / 'students'}; the answers are in {arguments.out / 'key.csv'}")
     return 0
 
 
@@ -86,7 +97,14 @@ def _parser() -> argparse.ArgumentParser:
 
     notebooks = commands.add_parser("notebooks", help="copy the notebooks out, keeping any edits")
     notebooks.add_argument("folder", type=Path, metavar="DIR")
+    notebooks.add_argument("--student", action="store_true", help="leave the solutions out")
     notebooks.set_defaults(run=_notebooks)
+
+    assignment = commands.add_parser("assignment", help="a warehouse for each student, and the key")
+    assignment.add_argument("--students", type=int, required=True, metavar="N", help="how many")
+    assignment.add_argument("--out", type=Path, required=True, metavar="DIR", help="a new folder")
+    assignment.add_argument("--seed", type=int, default=0, help="another seed, other warehouses")
+    assignment.set_defaults(run=_assignment)
 
     report = commands.add_parser("report", help="size a fleet for your own warehouse")
     report.add_argument(

@@ -1,9 +1,10 @@
-"""What every notebook needs: checked parameters, computed sentences and saved figures."""
+"""What every notebook needs: checked parameters, computed sentences, figures and sliders."""
 
 import ast
 import base64
 import html
-from collections.abc import Mapping, Sequence
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from rmfs_lib import checks, progress
+from rmfs_lib.files import write_whole
 from rmfs_lib.plots import export, use_style
 
 INJECTED = "# Parameters\n"  # how papermill begins the cell that it adds
@@ -46,6 +48,38 @@ class Lesson:
         look = {"width": round(figure.get_figwidth() * 95), "alt": title}
         display({"image/png": image, "text/plain": title}, metadata={"image/png": look}, raw=True)
 
+    def play(self, gif: bytes, name: str, description: str) -> None:
+        """Display a film, and save it like a figure."""
+        if self.figure_dir:
+            write_whole(self.figure_dir / f"{name}.gif", gif)
+        content = {"image/gif": base64.b64encode(gif).decode(), "text/plain": description}
+        display(content, metadata={"image/gif": {"width": 722, "alt": description}}, raw=True)
+
+
+def slider(
+    draw: Callable[[Any], Figure], label: str, values: Iterable[float], start: float
+) -> None:
+    """Display a slider over ``values``, and below it the figure that ``draw`` makes of each."""
+    import ipywidgets as widgets
+
+    control = widgets.SelectionSlider(
+        options=[(f"{value:g}", value) for value in sorted({*values, start})],
+        value=start,
+        description=label,
+        continuous_update=False,
+        style={"description_width": "initial"},
+        layout={"width": "min(100%, 600px)"},
+    )
+    image = widgets.Image(format="png", layout={"width": "min(100%, 722px)"})
+
+    def redraw(_: object = None) -> None:
+        image.value = export.png(draw(control.value), 130)
+
+    control.observe(redraw, "value")
+    redraw()
+    live = widgets.VBox([control, image])._repr_mimebundle_()
+    display(live | {"text/plain": f"Run this cell in JupyterLab for a slider: {label}"}, raw=True)
+
 
 def say(markdown: str) -> None:
     """Display prose. Sentences that hold a result are written this way, so they cannot go stale."""
@@ -56,6 +90,11 @@ def heading(text: str) -> None:
     """Display a user's text as a title. Markdown would read markup and maths into it."""
     markup = f'<h1 class="tex2jax_ignore mathjax_ignore">{html.escape(text)}</h1>'
     display({"text/html": markup, "text/plain": text}, raw=True)
+
+
+def data(results: Mapping[str, object]) -> None:
+    """Display results that a program reads back from the executed notebook."""
+    display({"application/json": results, "text/plain": json.dumps(results, indent=2)}, raw=True)
 
 
 def check_injected_names(cells: Sequence[str]) -> None:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import copy
 import hashlib
 import json
 import logging
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rmfs_lib.files import write_whole
 
@@ -24,6 +25,11 @@ def shipped() -> list[Path]:
     package = Path(__file__).parent
     folder = package / "_notebooks"
     return sorted((folder if folder.is_dir() else package.parent / "notebooks").glob("*.ipynb"))
+
+
+def find(number: str) -> Path:
+    """The notebook with this number, such as "07"."""
+    return next(path for path in shipped() if path.name.startswith(f"{number}_"))
 
 
 def read(path: Path) -> NotebookNode:
@@ -61,6 +67,8 @@ def execute(
     for cell in notebook.cells:
         tags = cell.metadata.get("tags")
         cell.metadata = {"tags": tags} if tags else {}
+        for output in cell.get("outputs", []):
+            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
     return notebook
 
 
@@ -68,17 +76,25 @@ def rerun(source: Path, figures: Path, progress: str | None = None) -> NotebookN
     """Run a notebook with its own parameters, and save its figures."""
     notebook = execute(source, {"figure_dir": str(figures.resolve())}, progress)
     # Without papermill's cell, playing with the copy cannot replace those figures.
-    notebook.cells = [
-        cell
-        for cell in notebook.cells
-        if "injected-parameters" not in cell.metadata.get("tags", [])
-    ]
+    return without(notebook, "injected-parameters")
+
+
+def without(notebook: NotebookNode, tag: str) -> NotebookNode:
+    """A copy that lacks the cells with this tag, numbered as if they had never run."""
+    notebook = copy.deepcopy(notebook)
+    notebook.cells = [cell for cell in notebook.cells if tag not in cell.metadata.get("tags", [])]
     code = (cell for cell in notebook.cells if cell.cell_type == "code")
     for count, cell in enumerate(code, start=1):
         for holder in (cell, *cell.outputs):
             if "execution_count" in holder:
                 holder.execution_count = count
     return notebook
+
+
+def json_output(notebook: NotebookNode) -> dict[str, Any]:
+    """What the notebook displayed through ``lesson.data``."""
+    shown = (out.get("data", {}) for cell in notebook.cells for out in cell.get("outputs", []))
+    return dict(next(data["application/json"] for data in shown if "application/json" in data))
 
 
 def reproduce(out: Path, figures: Path) -> None:

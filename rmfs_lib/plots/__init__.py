@@ -1,5 +1,6 @@
 """Diagrams, curves and the one style that they share. Importing this loads Matplotlib."""
 
+from rmfs_lib.plots.animation import film
 from rmfs_lib.plots.curves import curve, intervals, label_curve, level, mark, panels
 from rmfs_lib.plots.floors import draw_floor
 from rmfs_lib.plots.networks import draw_network, draw_semi_open
@@ -15,6 +16,7 @@ __all__ = [
     "draw_floor",
     "draw_network",
     "draw_semi_open",
+    "film",
     "intervals",
     "label_curve",
     "level",

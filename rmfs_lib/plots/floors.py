@@ -1,5 +1,7 @@
 """The warehouse from above."""
 
+from typing import NamedTuple
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
@@ -11,30 +13,44 @@ from rmfs_lib.warehouse import Warehouse
 SKETCH = (30.0, 22.0)  # length and width of a floor whose size is not known
 
 
+class Geometry(NamedTuple):
+    """A floor as it is drawn. ``docks`` has, by node name, where each station meets the floor."""
+
+    length: float
+    width: float
+    station_size: float
+    docks: dict[str, Place]
+
+    @classmethod
+    def of(cls, warehouse: Warehouse) -> "Geometry":
+        floor, stations = warehouse.floor, warehouse.stations
+        length, width = (floor.length, floor.width) if floor else SKETCH
+        size = min(width / 7, 0.42 * width / max(warehouse.pick_stations, warehouse.replenishers))
+        shift = size / 2 if warehouse.layout == "combi" else 0
+        kinds = [("p", stations.picking, shift), ("r", stations.replenishment, -shift)]
+        docks = {
+            f"{letter}{number}": (side * length, along * width + up)
+            for letter, places, up in kinds
+            for number, (side, along) in enumerate(places, start=1)
+        }
+        return cls(length, width, size, docks)
+
+
 def draw_floor(ax: Axes, warehouse: Warehouse, route: bool = True) -> None:
     """Storage and stations, to scale if there is a floor plan.
 
     ``route`` adds the trips of one task that replenishes.
     """
     floor, stations = warehouse.floor, warehouse.stations
-    length, width = (floor.length, floor.width) if floor else SKETCH
-    size = min(width / 7, 0.42 * width / max(warehouse.pick_stations, warehouse.replenishers))
+    length, width, size, docks = Geometry.of(warehouse)
     ax.add_patch(Rectangle((0, 0), length, width, facecolor=PALE, edgecolor="none"))
     x, y = np.meshgrid((np.arange(14) + 0.5) / 14 * length, (np.arange(10) + 0.5) / 10 * width)
     ax.plot(x.ravel(), y.ravel(), "s", color="#CFCFCF", markersize=3.5, zorder=1)
-
-    shift = size / 2 if warehouse.layout == "combi" else 0
-    for places, letter, fill, up in [
-        (stations.picking, "p", PICKING, shift),
-        (stations.replenishment, "r", REPLENISHING, -shift),
-    ]:
-        for number, (side, along) in enumerate(places, start=1):
-            left, middle = length if side else -size, along * width + up
-            ax.add_patch(
-                Rectangle((left, middle - size / 2), size, size, fc=fill, ec=INK, linewidth=0.6)
-            )
-            if size > length / 14:
-                ax.text(left + size / 2, middle, f"{letter}{number}", ha="center", va="center")
+    for name, (edge, middle) in docks.items():
+        left, fill = edge or -size, PICKING if name[0] == "p" else REPLENISHING
+        ax.add_patch(Rectangle((left, middle - size / 2), size, size, fc=fill, ec=INK, lw=0.6))
+        if size > length / 14:
+            ax.text(left + size / 2, middle, name, ha="center", va="center")
     if route:
         _draw_route(ax, warehouse.layout, stations, np.array([length, width]))
     ax.set(xlim=(-1.2 * size, length + 1.2 * size), ylim=(0, width), aspect="equal")

@@ -13,7 +13,7 @@ import numpy as np
 from nbconvert import HTMLExporter
 from nbformat import NotebookNode
 
-from rmfs_lib import plots
+from rmfs_lib import plots, running
 from rmfs_lib.report.scenario import Scenario
 from rmfs_lib.warehouse import LAYOUTS
 
@@ -32,12 +32,12 @@ class Outcome(NamedTuple):
 
 def report_page(notebook: NotebookNode, title: str) -> bytes:
     """The notebook without its code, and without the cells tagged "not-in-report"."""
-    cells = [c for c in notebook.cells if "not-in-report" not in c.metadata.get("tags", [])]
-    for cell in (cell for cell in cells if cell.cell_type == "code"):
+    notebook = running.without(notebook, "not-in-report")
+    for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
         cell.outputs = [output for output in cell.outputs if output.output_type != "stream"]
     exporter = HTMLExporter(template_name="basic", exclude_input=True, exclude_output_prompt=True)
     with warnings.catch_warnings(action="ignore"):
-        body, _ = exporter.from_notebook_node(NotebookNode(notebook | {"cells": cells}))
+        body, _ = exporter.from_notebook_node(notebook)
     return _templates.get_template("page.html").render(title=title, body=body).encode()
 
 

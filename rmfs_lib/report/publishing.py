@@ -20,19 +20,15 @@ def report(scenario: Scenario, folder: Path, source: Path | None = None) -> dict
     """Write one report and return its results. Nothing is replaced until all of it is ready."""
     _prepare(folder, [folder / name for name in REPORT_FILES], source)
     given = {name: value for name, value in scenario.parameters().items() if value is not None}
-    path = next(path for path in running.shipped() if path.name.startswith("12"))
-    notebook = running.execute(path, given, folder.resolve().name)
-    outputs = (
-        output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])
-    )
-    results = next(data["application/json"] for data in outputs if "application/json" in data)
+    notebook = running.execute(running.find("12"), given, folder.resolve().name)
+    results = running.json_output(notebook)
     contents = [
         running.to_bytes(notebook),
         pages.report_page(notebook, scenario.name),
         (json.dumps(results, indent=2) + "\n").encode(),
     ]
     write_together(folder, dict(zip(REPORT_FILES, contents, strict=True)))
-    return dict(results)
+    return results
 
 
 def reports(scenarios: Sequence[Scenario], out: Path, source: Path | None) -> Iterator[Outcome]:
