@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all test lab refresh exact calibration accuracy benchmarks
+.PHONY: all test lab site refresh exact calibration accuracy benchmarks
 
 all: $(READY)  ## run every notebook into build/notebooks and write figures/
 	$(BIN)/rmfs reproduce --out build/notebooks --figures figures
@@ -16,6 +16,9 @@ test: $(READY)  ## every check
 
 lab: $(READY)  ## open the notebooks in JupyterLab
 	$(BIN)/jupyter lab notebooks
+
+site: $(READY)  ## build the book into build/site
+	$(BIN)/python -m tools.site
 
 refresh: $(READY)  ## after a change: store new outputs in notebooks/ and figures/
 	$(BIN)/python -m tools.refresh $(ONLY)

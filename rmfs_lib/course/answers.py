@@ -186,9 +186,7 @@ ANSWERS: dict[str, Number | Function] = {
     "7.2": Number(
         _cut_until_return,
         "Use 17 robots and method='paper' in both layouts, and give the cut in per cent.",
-        {
-            "That is the cut with the clock stopping at picking. `replace` returns a new network.": 62
-        },
+        {"That clock still stops at picking. `replace` returns a new network.": 62},
         tolerance=0.01,
     ),
     "8.1": Number(
@@ -215,7 +213,7 @@ ANSWERS: dict[str, Number | Function] = {
     "9.2": Number(
         _tiny_wait_probability,
         "Add up p over the states in which an arriving task finds no idle robot.",
-        {"At level 2 nobody is waiting yet, but the next task will have to.": 0.2895},
+        {"At level 2 nobody is waiting yet, but the next task will have to.": 0.289},
         tolerance=0.01,
     ),
     "10.1": Number(

@@ -54,7 +54,7 @@ def film(title: str, site: Warehouse, traces: Mapping[str, Trace], times: ArrayL
             figure.draw_artist(artist)
         frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))
     # One palette for all frames, so that each stores only what moved.
-    palette = frames[0].quantize(63, Image.Quantize.MAXCOVERAGE)
+    palette = frames[0].quantize(127)
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     gif = io.BytesIO()
     first.save(gif, "GIF", save_all=True, append_images=rest, duration=FRAME_MILLISECONDS, loop=0)

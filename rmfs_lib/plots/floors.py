@@ -52,7 +52,7 @@ def draw_floor(ax: Axes, warehouse: Warehouse, route: bool = True) -> None:
         if size > length / 14:
             ax.text(left + size / 2, middle, name, ha="center", va="center")
     if route:
-        _draw_route(ax, warehouse.layout, stations, np.array([length, width]))
+        _draw_route(ax, warehouse.layout, stations, np.array([length, width]), size / width / 2)
     ax.set(xlim=(-1.2 * size, length + 1.2 * size), ylim=(0, width), aspect="equal")
     ax.set_title(warehouse.layout, color=COLOUR[warehouse.layout], weight="bold")
     ax.set_axis_off()
@@ -63,9 +63,10 @@ def draw_floor(ax: Axes, warehouse: Warehouse, route: bool = True) -> None:
         )
 
 
-def _draw_route(ax: Axes, layout: str, stations: Stations, scale: np.ndarray) -> None:
+def _draw_route(ax: Axes, layout: str, stations: Stations, scale: np.ndarray, gap: float) -> None:
+    """``gap`` is half a station's size, as a share of the width."""
     (pick_x, pick_y), (refill_x, refill_y) = stations.picking[0], stations.replenishment[0]
-    lane = 0.07  # keeps the way in apart from the way out
+    lane = gap if layout == "combi" else 0.7 * gap  # keeps the way in apart from the way out
     legs: list[tuple[str, list[Place]]] = [
         ("sp", [(0.25, 0.9), (0.64, 0.9)]),
         ("pp1", [(0.64, 0.9), (0.64, pick_y + lane), (pick_x, pick_y + lane)]),

@@ -21,7 +21,7 @@ def draw_network(ax: Axes, network: Network, colour: str = INK) -> None:
     right = max(x for x, _ in places.values()) + 0.65
     bottom = min(y for _, y in places.values()) - 0.8
     middle = places[POOL][1]
-    _blank(ax, (-1.9, right + 0.1), (bottom - 0.5, 0.5))
+    _blank(ax, (-1.9, right + 0.1), (bottom - 0.5, 0.6))
 
     boxes = {POOL: _box(ax, places[POOL], "pool\n0", "square,pad=0.45", "white", colour)}
     for node in network.visited:
@@ -35,7 +35,7 @@ def draw_network(ax: Axes, network: Network, colour: str = INK) -> None:
         for target, p in network.routing[source].items():
             if p == 0:
                 continue
-            end = (right, y) if target == POOL else places[target]
+            end, arc = (right, y) if target == POOL else places[target], 0.0
             if target == POOL:
                 ax.plot([x, right], [y, y], color=colour, linewidth=1, zorder=1)
                 exits.append(y)
@@ -43,10 +43,12 @@ def draw_network(ax: Axes, network: Network, colour: str = INK) -> None:
                 _arrow(ax, (x + 0.12, y + 0.2), (x - 0.12, y + 0.2), colour, bend=1.5)
                 end = (x, y + 0.9)
             else:
-                bend = 0 if end[0] == x + 1 else 0.35
+                outwards = 1 if end[1] > y else -1
+                bend = 0 if end[0] == x + 1 else 0.55 * outwards
+                arc = -bend * (end[0] - x) / 2  # how far its middle lies above the straight line
                 _arrow(ax, (x, y), end, colour, bend, patchA=boxes[source], patchB=boxes[target])
             if p < 1:
-                lift = 0.2 if end[1] >= y else -0.22
+                lift = 1.3 * arc or (0.2 if end[1] >= y else -0.22)
                 place = ((x + end[0]) / 2 - 0.08, (y + end[1]) / 2 + lift)
                 ax.text(*place, f"{p:.2g}", ha="center", va="center", size=8, color=GREY)
     ax.plot([right, right, 0], [max(exits), bottom, bottom], color=colour, linewidth=1)
@@ -104,11 +106,18 @@ def draw_semi_open(
 
 
 def _tree_layout(network: Network) -> dict[str, Point]:
-    """Columns by distance from the pool; each end of a route gets a row to itself."""
+    """Columns by distance from the pool; each end of a route gets a row to itself.
+
+    A last stop that is reached from several nodes stands after them all, at their mean height.
+    """
+    onward = {i: [j for j, p in row.items() if p] for i, row in network.routing.items()}
+    before = {j: [i for i in onward if j in onward[i]] for j in onward}
+    shared = [j for j in onward if onward[j] == [POOL] and len(before[j]) > 1]
+    shared = shared if len(shared) == 1 else []  # several would land on each other
     children: dict[str, list[str]] = {}
     order, depth = [POOL], {POOL: 0}
     for name in order:
-        children[name] = [to for to, p in network.routing[name].items() if p and to not in depth]
+        children[name] = [to for to in onward[name] if to not in depth and to not in shared]
         depth |= dict.fromkeys(children[name], depth[name] + 1)
         order += children[name]
     rows: dict[str, int] = {}
@@ -119,7 +128,11 @@ def _tree_layout(network: Network) -> dict[str, Point]:
         row = top[name]
         for child in children[name]:
             top[child], row = row, row + rows[child]
-    return {name: (depth[name], -top[name] - (rows[name] - 1) / 2) for name in order}
+    places: dict[str, Point] = {n: (depth[n], -top[n] - (rows[n] - 1) / 2) for n in order}
+    for name in shared:
+        if heights := [places[i][1] for i in before[name] if i in places]:
+            places[name] = max(depth.values()) + 1, sum(heights) / len(heights)
+    return places
 
 
 def _blank(ax: Axes, x: Point, y: Point) -> None:

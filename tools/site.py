@@ -1,0 +1,57 @@
+"""Build the notebooks, the manual and the API reference into a static book, in build/site."""
+
+import os
+import re
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell
+from sphinx.cmd.build import build_main
+
+from rmfs_lib import running
+from rmfs_lib.files import write_whole
+
+ROOT = Path(__file__).parents[1]
+
+
+def build(out: Path) -> int:
+    """Sphinx's exit status, in which a warning counts as an error."""
+    with tempfile.TemporaryDirectory() as folder:
+        # The checkout's layout is kept, so that every relative link holds in both.
+        source = Path(folder) / "source"
+        shutil.copytree(ROOT / "site", source)
+        for name in ("docs", "figures", "examples"):
+            shutil.copytree(ROOT / name, source / name)
+        for name in ("README.md", "LICENSE", "CITATION.cff"):
+            shutil.copy(ROOT / name, source)
+        for path in running.shipped():
+            write_whole(source / "notebooks" / path.name, running.to_bytes(for_reading(path)))
+        options = ["-W", "--keep-going", "-q", "-d", os.fspath(Path(folder) / "trees")]
+        return int(build_main([*options, os.fspath(source), os.fspath(out)]))
+
+
+def for_reading(path: Path) -> NotebookNode:
+    """The notebook with each solution folded away."""
+    notebook = running.read(path)
+    cells, folded = [], False
+    for cell in notebook.cells:
+        solution = "solution" in cell.metadata.get("tags", [])
+        if solution != folded:
+            fold = '<details class="solution"><summary>Solution</summary>'
+            cells.append(new_markdown_cell(fold if solution else "</details>"))
+        if solution:
+            cell.source = re.sub(r"\A\*\*Solution\.\*\* ", "", cell.source)
+        cells.append(cell)
+        folded = solution
+    notebook.cells = [*cells, new_markdown_cell("</details>")] if folded else cells
+    return notebook
+
+
+if __name__ == "__main__":
+    shutil.rmtree(ROOT / "build" / "site", ignore_errors=True)
+    status = build(ROOT / "build" / "site")
+    print("The book has warnings" if status else "Open build/site/index.html")
+    sys.exit(status)
