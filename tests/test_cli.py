@@ -16,7 +16,7 @@ def test_copying_notebooks_keeps_edits(tmp_path, capsys):
 
 @pytest.fixture
 def one_notebook(monkeypatch):
-    path = next(path for path in running.shipped() if path.name.startswith("07"))
+    path = running.find("07")
     monkeypatch.setattr(running, "shipped", lambda: [path])
     return path
 

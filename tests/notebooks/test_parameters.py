@@ -4,7 +4,7 @@ from rmfs_lib import running
 from tests.cases import ROOT
 from tests.notebooks import comparing
 
-NOTEBOOKS = {path.name[:2]: path for path in running.shipped()}
+NOTEBOOKS = {path.name.split("_")[0]: path for path in running.shipped()}
 
 
 @pytest.mark.parametrize("number", NOTEBOOKS)

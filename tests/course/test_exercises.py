@@ -1,0 +1,92 @@
+import math
+import re
+
+import numpy as np
+import pytest
+import sympy as sp
+
+from rmfs_lib import running
+from rmfs_lib.course import check
+from rmfs_lib.course.answers import ANSWERS
+from rmfs_lib.course.marking import OPEN, RIGHT, WRONG
+from tests.notebooks import comparing
+
+LESSONS = [path for path in running.shipped() if re.match(r"00a|0[1-9]|1[01]", path.name)]
+
+# For each exercise: a typical mistake, and a word of the hint that it should get.
+MISTAKES = {
+    "0.1": (1.125, "demand grows"),
+    "0.2": (lambda rate, seconds: rate * seconds, "seconds and hours"),
+    "1.1": (20, "pool"),
+    "1.2": (lambda nodes, robots: math.comb(nodes + robots - 1, nodes - 1), "no robot is idle"),
+    "2.1": (0.67, "pairs"),
+    "2.2": (lambda redo: 0.5 + redo / 2, "again"),
+    "3.1": (954, "cannot break"),
+    "3.2": (lambda d, p: (d + p) / ((d + p) ** 2 - d * p), "divided by 2"),
+    "4.1": (720, "capacity"),
+    "4.2": (lambda a, t, n: 1 / sum((a * t) ** -i for i in range(n + 1)), "at once"),
+    "5.1": (0.125, "seconds and hours"),
+    "5.2": (lambda n, t: 1 / t, "ceiling"),
+    "6.1": (2, "spare"),
+    "6.2": (lambda p, x, lam, t: np.exp(-(x - lam) * t), "at all"),
+    "7.1": (17, "slower"),
+    "7.2": (0.569, "per cent"),
+    "8.1": (4_000_000, "square root"),
+    "8.2": (lambda wait, service, gap: wait + service - gap, "negative"),
+    "9.1": (2, "faster"),
+    "9.2": (0.289, "level 2"),
+    "10.1": (0, "arrivals"),
+    "10.2": (lambda means: 1 / len(means), "equal length"),
+    "11.1": (1, "shrinks"),
+    "11.2": (lambda x, t, n: math.ceil(x / n * t / 3600), "all the time"),
+}
+
+
+@pytest.mark.parametrize("exercise", ANSWERS)
+def test_a_typical_mistake_gets_its_own_hint(exercise):
+    mistake, word = MISTAKES[exercise]
+    verdict = ANSWERS[exercise].verdict(mistake)
+    assert verdict.startswith(WRONG) and word in verdict
+
+
+def test_each_check_accepts_its_worked_solution_and_not_the_empty_answer():
+    """From the stored outputs, which another test keeps equal to a fresh run."""
+    said = [text for path in LESSONS for text in comparing.texts(running.read(path))]
+    for exercise in ANSWERS:
+        assert f"Exercise {exercise}: {OPEN}" in said
+        assert any(text.startswith(f"Exercise {exercise}: {RIGHT}") for text in said)
+    assert not [text for text in said if WRONG in text]
+
+
+@pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
+def test_each_lesson_has_three_exercises_with_solutions(path):
+    tags = [cell.metadata.get("tags", [""])[0] for cell in running.read(path).cells]
+    starts = [i for i, tag in enumerate(tags) if tag == "exercise"]
+    assert len(starts) >= 3
+    assert all(tags[i + 1 : i + 4] == ["", "solution", "solution"] for i in starts)
+
+
+@pytest.mark.parametrize("answer", [sp.Rational(1, 3), np.float32(0.333), 0.33])
+def test_any_kind_of_number_will_do(answer):
+    assert ANSWERS["2.1"].verdict(answer).startswith(RIGHT)
+
+
+@pytest.mark.parametrize(
+    ("exercise", "answer", "word"),
+    [
+        ("2.1", "1/3", "plain number"),
+        ("2.1", sp.Symbol("s"), "plain number"),
+        ("2.1", math.nan, "service demands"),
+        ("4.1", math.inf, "without bound"),
+        ("2.2", 0.5, "function itself"),
+        ("2.2", lambda redo: 1 / (redo - 0.5), "ZeroDivisionError"),
+        ("2.2", lambda redo: None, "`return`"),
+    ],
+)
+def test_odd_answers_get_advice_and_raise_nothing(exercise, answer, word):
+    assert word in ANSWERS[exercise].verdict(answer)
+
+
+def test_an_unknown_exercise_is_refused():
+    with pytest.raises(ValueError, match="design questions"):
+        check("3.3", 1)
