@@ -27,4 +27,6 @@ def test_the_film_moves():
     film = Image.open(io.BytesIO(plots.film("", SITE, TRACES, [300, 310, 320])))
     first = np.asarray(film.convert("RGB"))
     film.seek(2)
-    assert film.n_frames == 3 and (first != np.asarray(film.convert("RGB"))).any(axis=2).sum() > 1000
+    assert (
+        film.n_frames == 3 and (first != np.asarray(film.convert("RGB"))).any(axis=2).sum() > 1000
+    )

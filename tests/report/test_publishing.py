@@ -35,7 +35,9 @@ def table(tmp_path_factory):
 def test_a_table_with_a_failing_row_and_awkward_names(table):
     status, out = table
     first, third = out / "01-b-a-b-b-5-to-9", out / "03-x"
-    assert status == 1 and sorted(out.glob("*/results.json")) == [f / "results.json" for f in (first, third)]
+    assert status == 1 and sorted(out.glob("*/results.json")) == [
+        f / "results.json" for f in (first, third)
+    ]
     assert sorted(path.name for path in out.parent.iterdir()) == ["in.csv", "out"]
 
     results = json.loads((first / "results.json").read_text())

@@ -50,7 +50,9 @@ class TestEveryExample:
         fields, *rows = as_rows(example)
         text = io.StringIO()
         table = csv.writer(text, delimiter=";" if style == "comma" else ",")
-        table.writerows([["Größe der Flotte"], [], [f.replace("_", " ").capitalize() for f in fields]])
+        table.writerows(
+            [["Größe der Flotte"], [], [f.replace("_", " ").capitalize() for f in fields]]
+        )
         for row in rows:
             table.writerow([respelt(*pair, style) for pair in zip(fields, row, strict=True)])
             table.writerow([""] * len(fields))
@@ -60,7 +62,10 @@ class TestEveryExample:
     @pytest.mark.parametrize("suffix", [".yaml", ".json"])
     def test_as_a_document(self, example, encoding, style, suffix, tmp_path):
         fields, row, *_ = as_rows(example)
-        values = {f.replace("_", " ").title(): respelt(f, v, style) for f, v in zip(fields, row, strict=True)}
+        values = {
+            f.replace("_", " ").title(): respelt(f, v, style)
+            for f, v in zip(fields, row, strict=True)
+        }
         lines = ["# Größe", *(f"{field}: {value}" for field, value in values.items())]
         text = "\r\n\r\n".join(lines) if suffix == ".yaml" else json.dumps(values)
         (path := tmp_path / f"saved{suffix}").write_bytes(text.encode(encoding))
