@@ -7,7 +7,6 @@ exclude_patterns = ["README.md"]  # index.md includes it
 
 nb_execution_mode = "off"  # the tests keep the stored outputs current
 nb_render_markdown_format = "myst"  # computed sentences hold maths too
-nb_mime_priority_overrides = [("*", "application/json", None)]  # show its text instead
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 
@@ -16,7 +15,11 @@ autodoc_member_order = "bysource"
 napoleon_use_ivar = True
 
 html_theme = "sphinx_book_theme"
-html_theme_options = {"use_download_button": False, "home_page_in_toc": True}
+html_theme_options = {
+    "use_download_button": False,
+    "home_page_in_toc": True,
+    "navbar_persistent": [],
+}
 html_static_path = ["_static"]
 html_css_files = ["book.css"]
 html_copy_source = html_show_copyright = False

@@ -44,6 +44,8 @@ def for_reading(path: Path) -> NotebookNode:
             cells.append(new_markdown_cell(fold if solution else "</details>"))
         if solution:
             cell.source = re.sub(r"\A\*\*Solution\.\*\* ", "", cell.source)
+        for output in cell.get("outputs", []):  # MyST-NB cannot show it, but can show its text
+            output.get("data", {}).pop("application/json", None)
         cells.append(cell)
         folded = solution
     notebook.cells = [*cells, new_markdown_cell("</details>")] if folded else cells
