@@ -94,7 +94,13 @@ def heading(text: str) -> None:
 
 def data(results: Mapping[str, object]) -> None:
     """Display results that a program reads back from the executed notebook."""
-    display({"application/json": results, "text/plain": json.dumps(results, indent=2)}, raw=True)
+    display(
+        {
+            "application/json": results,
+            "text/plain": json.dumps(results, indent=2, ensure_ascii=False),
+        },
+        raw=True,
+    )
 
 
 def check_injected_names(cells: Sequence[str]) -> None:

@@ -146,7 +146,7 @@ class Network:
 
     @cached_property
     def visits(self) -> Floats:
-        """V: mean visits to each node per task, from the traffic equations."""
+        """V, the mean visits to each node per task, from the traffic equations."""
         return self._solve_traffic(np.ones(len(self.nodes)))
 
     @cached_property
@@ -161,7 +161,7 @@ class Network:
 
     @cached_property
     def demands(self) -> Floats:
-        """D: seconds of service at each node per task."""
+        """D, the seconds of service at each node per task."""
         return read_only(self.visits * self.means)
 
     @cached_property

@@ -13,9 +13,8 @@ def _paper_wait(orders_per_hour: float) -> float:
 
 
 def _fleet_to_match_combi() -> int:
-    two, combi = (
-        sweep(n, range(17, 30), "paper").turnover for n in Warehouse().networks().values()
-    )
+    networks = Warehouse(to_replenishment_time=103.5).networks().values()
+    two, combi = (sweep(network, range(17, 30), "paper").turnover for network in networks)
     return int((two <= combi[17]).idxmax())
 
 
@@ -177,10 +176,10 @@ ANSWERS: dict[str, Number | Function] = {
     ),
     "7.1": Number(
         _fleet_to_match_combi,
-        "Draw a level line through combi's point at 17 in Figure 7. Where is the other curve?",
+        "By Little's law, how many robots are on that trip at any moment?",
         {
-            "At the same fleet, two-station is the slower one.": 17,
-            "The percentage is of the time, not of the fleet.": 28,
+            "One more is enough on the paper's floor. This trip holds more robots.": 18,
+            "Give the whole fleet, not the robots added.": 3,
         },
     ),
     "7.2": Number(
@@ -207,7 +206,10 @@ ANSWERS: dict[str, Number | Function] = {
     "9.1": Number(
         lambda: math.comb(7 + 32 - 1, 32) / math.comb(7 + 16 - 1, 16),
         "The number of phases is the binomial coefficient of 01, with J = 7.",
-        {"The ways to spread the robots grow much faster than their number.": 2},
+        {
+            "The ways to spread the robots grow much faster than their number.": 2,
+            "The sixth power is right for large fleets, but 16 is not yet large.": 64,
+        },
         tolerance=0.4,
     ),
     "9.2": Number(

@@ -29,7 +29,7 @@ MISTAKES = {
     "5.2": (lambda n, t: 1 / t, "ceiling"),
     "6.1": (2, "spare"),
     "6.2": (lambda p, x, lam, t: np.exp(-(x - lam) * t), "at all"),
-    "7.1": (17, "slower"),
+    "7.1": (18, "more robots"),
     "7.2": (0.569, "per cent"),
     "8.1": (4_000_000, "square root"),
     "8.2": (lambda wait, service, gap: wait + service - gap, "negative"),
