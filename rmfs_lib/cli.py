@@ -81,7 +81,9 @@ def _report(arguments: argparse.Namespace) -> int:
 
 def _fleets(results: dict[str, Any]) -> str:
     return "; ".join(
-        f"{layout}, {plan['robots']} robots" if plan["robots"] else f"{layout}, no fleet will do"
+        f"{layout}, a fleet of {plan['robots']}"
+        if plan["robots"]
+        else f"{layout}, no fleet will do"
         for layout, plan in results["layouts"].items()
     )
 

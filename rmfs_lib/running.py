@@ -58,7 +58,7 @@ def execute(
             parameters=dict(parameters),
             kernel_name="python3",
             progress_bar={"desc": progress} if progress else False,
-            extra_arguments=["--IPKernelApp.log_level=ERROR"],
+            extra_arguments=["--IPKernelApp.log_level=CRITICAL"],  # else Ctrl-C logs a traceback
         )
     except papermill.PapermillExecutionError as error:
         raise NotebookError(f"{source.name}: {error.ename}: {error.evalue}") from error

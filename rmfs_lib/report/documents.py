@@ -59,8 +59,9 @@ def _json(text: str) -> Any:
 
 
 def _yaml(text: str) -> Any:
-    # YAML forbids tabs after a colon or at a line's end, where people do put them.
-    text = re.sub(r"(?<=\S)[ ]*\t[ \t]*", " ", text)
+    # YAML forbids tabs after a colon or at a line's end, where people do put them,
+    # and takes a pasted no-break space for a letter.
+    text = re.sub(r"(?<=\S)[ ]*\t[ \t]*", " ", text.replace("\xa0", " "))
     try:
         _check_size(text)
         roots = [root for root in yaml.compose_all(text, yaml.SafeLoader) if root.value]

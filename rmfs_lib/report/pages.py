@@ -80,6 +80,7 @@ def summary_chart(outcomes: Sequence[Outcome]) -> bytes:
     names = [o.scenario.name for o in outcomes]
     ax.set_yticks(rows, [n if len(n) < 33 else f"{n[:30]}…" for n in names], parse_math=False)
     ax.set(xlabel="Robots", xlim=(0, max(1.2 * ax.get_xlim()[1], 1)), ylim=(len(rows) - 0.5, -0.5))
+    ax.locator_params(axis="x", integer=True)
     ax.grid(axis="y", visible=False)
     image = io.BytesIO()
     with mpl.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings(action="ignore"):

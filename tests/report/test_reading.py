@@ -83,8 +83,8 @@ def test_every_example_as_a_workbook(example, tmp_path):
 
 
 def test_what_yaml_would_misread(tmp_path):
-    text = "name: no\norders_per_hour: 1e3\npick_stations: 017\nlayout: Combi\npick_time:\n"
-    (path := tmp_path / "site.yml").write_text(text)
+    text = "name: no\norders_per_hour: 1e3\npick_stations: 017\nlayout:\xa0Combi\npick_time:\n"
+    (path := tmp_path / "site.yml").write_text(text, encoding="utf-8")
     wanted = {"name": "no", "orders_per_hour": 1000, "pick_stations": 17, "layout": "combi"}
     assert read(path)[0].items() >= (wanted | {"pick_time": 10}).items()
 
