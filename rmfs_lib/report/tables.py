@@ -67,6 +67,7 @@ class Table:
 def from_csv(text: str) -> Table:
     """Finds the separator: the one under which the headings make most sense."""
     text = re.sub(r'\A"?sep=.?"?[^\n]*', "", text)
+    text = re.sub(r"(?m)^```\w*$", "", text)  # pasted with its Markdown fence
     text = re.sub(r"(?m)^#( [^\n]*)?$", lambda line: _uncommented(line[0]), text)
     readings, problem = {}, None
     for separator in ";,\t|":

@@ -89,6 +89,11 @@ def test_what_yaml_would_misread(tmp_path):
     assert read(path)[0].items() >= (wanted | {"pick_time": 10}).items()
 
 
+def test_a_markdown_fence_is_no_scenario(tmp_path):
+    (path := tmp_path / "pasted.csv").write_text("```csv\nname,pick_time\nA,9\n```\n")
+    assert [row["name"] for row in read(path)] == ["A"]
+
+
 def test_options_override_every_row():
     rows = read(ROOT / "examples" / "scenarios.csv", ("Pick time", "7,5"))
     assert {row["pick_time"] for row in rows} == {7.5}
