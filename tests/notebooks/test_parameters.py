@@ -14,7 +14,10 @@ def test_other_demand_gives_other_results_and_writes_nothing(number, tmp_path, m
 
     before = figures()
     monkeypatch.chdir(tmp_path)
-    run = running.execute(NOTEBOOKS[number], {"orders_per_hour": 600})
+    # At 600 the smallest fleets have a load of 0.99, which takes minutes to simulate.
+    demand = 250 if number in ("08", "09", "11") else 600
+    run = running.execute(NOTEBOOKS[number], {"orders_per_hour": demand})
+    assert not [output for output in comparing.outputs(run) if output.get("name") == "stderr"]
     assert comparing.texts(run) != comparing.texts(running.read(NOTEBOOKS[number]))
     assert figures() == before and not list(tmp_path.iterdir())
 

@@ -84,10 +84,16 @@ def summarise(network: Network, replications: Replications, seed: int, capacity:
         pair = estimates.ratio(sums, totals[arrays.ELAPSED])
         means[name], widths[name] = (ByNode(network, values) for values in pair)
     # If waiting is rare, the batches cannot show its spread, and a run can miss three spells of it.
-    missed = 3 * estimates.backlog_tasks(network, capacity) / totals[arrays.COUNT].sum()
-    widths["wait_probability"] = math.hypot(widths["wait_probability"], missed)
-    for name in ("turnover", "external_wait"):
-        widths[name] = math.hypot(widths[name], missed / (capacity - network.arrival_rate))
+    # A slow station draws a spell out, to somewhere between the backlog's memory and its own.
+    # The turnover's batches show that station's swings already.
+    backlog, wait = (
+        estimates.backlog_tasks(network, capacity),
+        1 / (capacity - network.arrival_rate),
+    )
+    spell = math.sqrt(backlog * memory)
+    spells = {"wait_probability": spell, "external_wait": spell * wait, "turnover": backlog * wait}
+    for name, size in spells.items():
+        widths[name] = math.hypot(widths[name], 3 * size / totals[arrays.COUNT].sum())
     del means["turnover"]
     return Run(
         method="simulation",
