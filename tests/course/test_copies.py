@@ -60,3 +60,9 @@ def test_the_key_belongs_to_the_sheet_and_is_not_on_it(tmp_path, capsys):
     assert saved == pytest.approx(given["replenishment_share"] * given["to_replenishment_time"])
     assert "ceiling_per_hour" not in sheet.read_text(encoding="utf-8")
     assert main(command) == 1 and "not empty" in capsys.readouterr().err
+
+
+def test_the_key_explains_a_wait_that_the_papers_method_understates():
+    slow = {"replenishment_share": 0.35, "replenishment_time": 45, "orders_per_hour": 500}
+    key = str(running.execute(running.find("13"), slow | {"pick_time": 8}).cells)
+    assert "these robots come back less regularly" in key
