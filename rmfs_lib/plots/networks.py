@@ -48,7 +48,7 @@ def draw_network(ax: Axes, network: Network, colour: str = INK) -> None:
                 arc = -bend * (end[0] - x) / 2  # how far its middle lies above the straight line
                 _arrow(ax, (x, y), end, colour, bend, patchA=boxes[source], patchB=boxes[target])
             if p < 1:
-                lift = 1.3 * arc or (0.2 if end[1] >= y else -0.22)
+                lift = 1.3 * arc or (0.2 if end[1] > y else -0.22 if end[1] < y else 0.11)
                 place = ((x + end[0]) / 2 - 0.08, (y + end[1]) / 2 + lift)
                 ax.text(*place, f"{p:.2g}", ha="center", va="center", size=8, color=GREY)
     ax.plot([right, right, 0], [max(exits), bottom, bottom], color=colour, linewidth=1)
@@ -131,7 +131,10 @@ def _tree_layout(network: Network) -> dict[str, Point]:
     places: dict[str, Point] = {n: (depth[n], -top[n] - (rows[n] - 1) / 2) for n in order}
     for name in shared:
         if heights := [places[i][1] for i in before[name] if i in places]:
-            places[name] = max(depth.values()) + 1, sum(heights) / len(heights)
+            height = sum(heights) / len(heights)
+            # On another node's way back to the pool, it would look like a stop on that way.
+            in_the_way = any(places[i][1] == height for i in before[POOL] if i in places)
+            places[name] = max(depth.values()) + 1, height - 0.5 * in_the_way
     return places
 
 
