@@ -34,10 +34,12 @@ def _reproduce(arguments: argparse.Namespace) -> int:
 
 
 def _notebooks(arguments: argparse.Namespace) -> int:
-    contents = {path.name: path.read_bytes() for path in running.shipped()}
-    if arguments.student:
-        for path in running.shipped():
-            contents[path.name] = running.to_bytes(running.without(running.read(path), "solution"))
+    def content(path: Path) -> bytes:
+        if arguments.student:
+            return running.to_bytes(running.without(running.read(path), "solution"))
+        return path.read_bytes()
+
+    contents = {path.name: content(path) for path in running.shipped()}
     for path in running.copy_out(arguments.folder, contents):
         print(f"Kept your version of {path}, which differs; delete it to get a fresh copy")
     print(f"{len(contents)} notebooks are in {arguments.folder}")

@@ -135,6 +135,16 @@ class Network:
         return read_only(node.mean for node in self.nodes)
 
     @cached_property
+    def scvs(self) -> Floats:
+        """The squared coefficient of variation of that time."""
+        return read_only(node.scv for node in self.nodes)
+
+    @cached_property
+    def servers(self) -> Floats:
+        """Each node's servers, infinite for a trip."""
+        return read_only(node.servers for node in self.nodes)
+
+    @cached_property
     def stops_clock(self) -> Floats:
         """1 for each node in ``done_after``, else 0."""
         ends = set(self.done_after)

@@ -196,6 +196,11 @@ class Warehouse(BaseModel):
         """Where the stations stand."""
         return Stations.of(self.layout, self.pick_stations, self.replenishers)
 
+    @property
+    def unused_fields(self) -> tuple[str, ...]:
+        """Those that play no part: trip times beside a floor, and charging without chargers."""
+        return (TRIP_FIELDS if self.floor else ()) + (() if self.chargers else CHARGING_FIELDS)
+
     def trips(self) -> Trips:
         """The mean and scv of each kind of trip: as given, or from the floor."""
         if self.floor is None:
@@ -265,9 +270,7 @@ class Warehouse(BaseModel):
         rows = [
             [name, getattr(self, name), field.description]
             for name, field in type(self).model_fields.items()
-            if getattr(self, name) is not None
-            and not (name in TRIP_FIELDS and self.floor)
-            and not (name in CHARGING_FIELDS and not self.chargers)
+            if getattr(self, name) is not None and name not in self.unused_fields
         ]
         return html_table("Warehouse", ["field", "value", "meaning"], rows)
 

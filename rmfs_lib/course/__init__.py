@@ -1,4 +1,4 @@
-"""What turns the notebooks into a course: checked exercises, student copies and an assignment."""
+"""What turns the notebooks into a course: checked exercises and an assignment."""
 
 from rmfs_lib import checks
 from rmfs_lib.course.answers import ANSWERS

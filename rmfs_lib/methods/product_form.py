@@ -79,10 +79,9 @@ class ClosedNetwork:
     def __init__(self, network: Network, up_to: int) -> None:
         self.network = network
         demands = network.demands
-        self.servers = np.array([node.servers for node in network.nodes], dtype=float)
         self.is_station = np.array([node.is_station for node in network.nodes])
-        self._travel_demands = np.where(np.isinf(self.servers), demands, 0.0)
-        slowest = (demands / self.servers)[self.is_station].max(initial=0.0)
+        self._travel_demands = np.where(np.isinf(network.servers), demands, 0.0)
+        slowest = (demands / network.servers)[self.is_station].max(initial=0.0)
         # Time is counted in this unit, to keep the logarithms, and so their rounding, small.
         self._unit = max(slowest, demands.sum() / 1000)
 
@@ -127,7 +126,7 @@ class ClosedNetwork:
     def utilisations(self, busy: Floats) -> Floats:
         """Each node's utilisation, as ``Result`` defines it, under the same distribution."""
         size = len(busy)
-        shares = self.network.demands / self.servers * (self.throughput[:size] @ busy)
+        shares = self.network.demands / self.network.servers * (self.throughput[:size] @ busy)
         for group, log_rest in zip(self.groups, self._log_rests, strict=True):
             if group.node.speed:
                 shares[group.members] = -np.expm1(log_rest[:size] - self._log_g[:size]) @ busy

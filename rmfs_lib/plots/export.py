@@ -21,12 +21,16 @@ def png(figure: Figure, dpi: int) -> bytes:
     return image.getvalue()
 
 
+def svg(figure: Figure) -> bytes:
+    image = io.BytesIO()
+    figure.savefig(image, format="svg", metadata={"Date": None, "Creator": None})
+    return image.getvalue()
+
+
 def save(figure: Figure, folder: Path, name: str) -> None:
     """Write ``name.png``, ``name.svg`` and, unless the figure is a diagram, ``name.csv``."""
     write_whole(folder / f"{name}.png", png(figure, 220))
-    vector = io.BytesIO()
-    figure.savefig(vector, format="svg", metadata={"Date": None, "Creator": None})
-    write_whole(folder / f"{name}.svg", vector.getvalue())
+    write_whole(folder / f"{name}.svg", svg(figure))
     if rows := list(plotted_values(figure)):
         table = io.StringIO()
         writer = csv.writer(table, lineterminator="\n")

@@ -14,6 +14,7 @@ from nbconvert import HTMLExporter
 from nbformat import NotebookNode
 
 from rmfs_lib import plots, running
+from rmfs_lib.plots import export
 from rmfs_lib.report.scenario import Scenario
 from rmfs_lib.warehouse import LAYOUTS
 
@@ -82,10 +83,9 @@ def summary_chart(outcomes: Sequence[Outcome]) -> bytes:
     ax.set(xlabel="Robots", xlim=(0, max(1.2 * ax.get_xlim()[1], 1)), ylim=(len(rows) - 0.5, -0.5))
     ax.locator_params(axis="x", integer=True)
     ax.grid(axis="y", visible=False)
-    image = io.BytesIO()
     with mpl.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings(action="ignore"):
-        figure.savefig(image, format="svg", metadata={"Date": None, "Creator": None})
-    return image.getvalue().replace(b"'DejaVu Sans'", b"'DejaVu Sans', Verdana, sans-serif")
+        image = export.svg(figure)
+    return image.replace(b"'DejaVu Sans'", b"'DejaVu Sans', Verdana, sans-serif")
 
 
 def _inert(text: str) -> str:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import brentq
 
-from rmfs_lib import analysis
+from rmfs_lib import analysis, checks
 from rmfs_lib.frozen import FrozenMap
 from rmfs_lib.methods.simulation import experiment
 from rmfs_lib.methods.simulation.run import Run
@@ -135,7 +135,7 @@ class Plan:
         busiest = f"p{int(np.argmax(site.shares)) + 1}"
         options = {
             "as recommended": (network, robots),
-            "one more robot": (network, network.largest_fleet(min(robots + 1, 10_000))),
+            "one more robot": (network, network.largest_fleet(min(robots + 1, checks.MAX_ROBOTS))),
             "one more picker": (_with_one_more_server(network, busiest), robots),
         }
         if site.pick_stations > 1:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from rmfs_lib import checks
 from rmfs_lib.floor import Floor
 from rmfs_lib.report import spelling
-from rmfs_lib.warehouse import CHARGING_FIELDS, TRIP_FIELDS, Warehouse
+from rmfs_lib.warehouse import Warehouse
 
 
 class Parameter(NamedTuple):
@@ -82,7 +82,7 @@ class Scenario:
         values = dict(site) | vars(self)
         values |= dataclasses.asdict(site.floor) if site.floor else {}
         values["pick_shares"] = site.pick_shares and list(site.pick_shares)
-        unused = (TRIP_FIELDS if site.floor else ()) + (() if site.chargers else CHARGING_FIELDS)
+        unused = site.unused_fields
         return {field: None if field in unused else values.get(field) for field in PARAMETERS}
 
 

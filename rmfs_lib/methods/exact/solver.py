@@ -34,7 +34,7 @@ class ExactSolver:
 
         # Little's law gives the trips and the servers exactly, and under their own names.
         lengths = network.arrival_rate * network.demands
-        utilisations = lengths / [node.servers for node in network.nodes]
+        utilisations = lengths / network.servers
         timed = lengths * network.timed_share
         for place, (length, timed_length, busy) in zip(
             queues, np.reshape(rest, (-1, 3)), strict=True

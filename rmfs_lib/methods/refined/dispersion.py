@@ -43,7 +43,6 @@ class Dispersions:
         self._remaining = splu(
             sparse.csc_array(sparse.eye_array(len(network.nodes)) - self._onward)
         )
-        self._scvs = np.array([node.scv for node in network.nodes])
         self._visits = np.where(network.visits > 0, network.visits, np.inf)
 
     def at(self, twins: float) -> Dispersion:
@@ -62,7 +61,7 @@ class Dispersions:
         scale = 1 / max(shares.sum(), 0.1)  # twin robots per real one
         times = shares * scale / self._visits
         later = self._onward @ self._remaining.solve(times)
-        route = twin.network.visits @ (times**2 * (1 + self._scvs) + 2 * times * later) - 1
+        route = twin.network.visits @ (times**2 * (1 + twin.network.scvs) + 2 * times * later) - 1
 
         queues, swings = np.zeros(len(times)), np.zeros(len(times))
         for number, group in enumerate(closed.groups):

@@ -83,7 +83,7 @@ class RefinedSolver:
         queueing = closed.queue_lengths(busy) - served
         lengths = rate * network.demands + self._twin.factors(top, rate, chance) * queueing
         utilisations = np.where(
-            closed.is_station, rate * network.demands / closed.servers, closed.utilisations(busy)
+            closed.is_station, rate * network.demands / network.servers, closed.utilisations(busy)
         )
         scale = regularity(
             self.dispersion(robots), robots, float(self._loads[robots]), chance, self._constants

@@ -33,12 +33,11 @@ class Twin:
 
     def __init__(self, network: Network, up_to: int, constants: Constants) -> None:
         self.network, self._constants = network, constants
-        scvs = np.array([node.scv for node in network.nodes])
         stations = np.array([node.is_station for node in network.nodes]) & (network.visits > 0)
-        self.open_factors = np.where(stations, (1 + scvs) / 2, 1.0)
+        self.open_factors = np.where(stations, (1 + network.scvs) / 2, 1.0)
         self._stations, self._general = np.flatnonzero(stations), (self.open_factors != 1).any()
         driving = network.demands * ~stations
-        spread = math.sqrt(driving @ (network.means * scvs))
+        spread = math.sqrt(driving @ (network.means * network.scvs))
         self._jitter = min(spread / driving.sum(), 1) if driving.any() else 1.0
 
         real = np.arange(up_to + 1.0)
@@ -106,7 +105,7 @@ class Twin:
         stations, and the same sum weighted by their open factors.
         """
         c, own, visits = self._constants, self.open_factors[j], self.network.visits[j]
-        servers = self.closed.servers[j]
+        servers = self.network.servers[j]
         weight, reach = added**2 / visits, c.borrowing * np.minimum(visits, 1) * closedness
         mixed = (own + reach * (sums[1] - weight * own)) / (1 + reach * (sums[0] - weight))
         # The fleet's size is felt most at a station that neither lacks robots nor has them all.

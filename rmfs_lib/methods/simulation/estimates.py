@@ -41,8 +41,8 @@ def expected_memory(network: Network, robots: int, capacity: float) -> float:
 
 def backlog_tasks(network: Network, capacity: float) -> float:
     """The memory of the external queue: how many tasks share a typical spell of waiting."""
-    scvs = np.array([node.scv for node in network.nodes])
-    load, spread = network.arrival_rate / capacity, network.demands @ scvs / network.demands.sum()
+    load = network.arrival_rate / capacity
+    spread = network.demands @ network.scvs / network.demands.sum()
     return max(2 * (1 + max(spread, 0.5)) * load / (1 - load) ** 2, 1.0)
 
 

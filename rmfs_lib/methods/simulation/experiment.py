@@ -92,7 +92,7 @@ def estimate(
     with progress.bar(title, total=goal, unit=" tasks", unit_scale=True) as bar:
         while True:
             replications.run_to(goal, pool, bar.update)
-            run = summarise(network, replications, seed, most)
+            run = summarise(network, replications, seed, most, memory)
             excess = run.half_width["turnover"] / run.turnover / (precision or math.inf)
             excess = doubt(run) if doubt else excess
             if goal == limit or (excess <= 1 and run.reliable):

@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from rmfs_lib import checks
 from rmfs_lib.frozen import Floats, FrozenMap
 from rmfs_lib.methods.simulation import estimates
@@ -60,9 +58,10 @@ class Run(Result):
         return f"{self.tasks:,} simulated tasks" + ("" if self.reliable else ", too few to trust")
 
 
-def summarise(network: Network, replications: Replications, seed: int, capacity: float) -> Run:
+def summarise(
+    network: Network, replications: Replications, seed: int, capacity: float, memory: float
+) -> Run:
     robots = len(replications.streams[0].state.robots)
-    memory = estimates.expected_memory(network, robots, capacity)
     batches = estimates.Batches.of(replications.streams, memory)
     totals, seconds = batches.totals.T, batches.seconds[:, 1:]
     per_task = {
@@ -71,10 +70,9 @@ def summarise(network: Network, replications: Replications, seed: int, capacity:
         "inner_time": totals[arrays.INNER],
         "wait_probability": totals[arrays.WAITED],
     }
-    servers = np.array([node.servers for node in network.nodes], dtype=float)
     per_second = {
         "queue_length": seconds[..., arrays.PRESENT],
-        "utilisation": seconds[..., arrays.BUSY] / servers,
+        "utilisation": seconds[..., arrays.BUSY] / network.servers,
     }
     means: dict[str, Any] = {}
     widths: dict[str, Any] = {}
@@ -86,10 +84,8 @@ def summarise(network: Network, replications: Replications, seed: int, capacity:
     # If waiting is rare, the batches cannot show its spread, and a run can miss three spells of it.
     # A slow station draws a spell out, to somewhere between the backlog's memory and its own.
     # The turnover's batches show that station's swings already.
-    backlog, wait = (
-        estimates.backlog_tasks(network, capacity),
-        1 / (capacity - network.arrival_rate),
-    )
+    backlog = estimates.backlog_tasks(network, capacity)
+    wait = 1 / (capacity - network.arrival_rate)
     spell = math.sqrt(backlog * memory)
     spells = {"wait_probability": spell, "external_wait": spell * wait, "turnover": backlog * wait}
     for name, size in spells.items():
