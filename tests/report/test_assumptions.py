@@ -1,7 +1,6 @@
 """What counts as assumed, and that it stays so on the way through files and the notebook."""
 
 import json
-from pathlib import Path
 
 import pytest
 
@@ -47,7 +46,7 @@ def test_a_value_that_is_edited_or_confirmed_later_is_no_longer_assumed(tmp_path
 
 
 def test_in_results_of_the_first_release_every_default_counts_as_assumed():
-    released = scenarios(Path(__file__).with_name("results_format_1.json"))
+    released = scenarios(ROOT / "tests" / "released" / "c1ab8dc" / "paper.results.json")
     assert assumed(released) == assumed(Scenario.of({}))
 
 
