@@ -158,6 +158,7 @@ def test_a_run_without_a_seed_can_be_repeated():
 
 def test_ctrl_c_ends_a_run_of_hours_and_its_threads():
     rmfs.simulate(PAPER, 30, tasks=200_000)
+    others = set(threading.enumerate())  # which earlier tests may have left
     before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     try:
         threading.Timer(0.5, _thread.interrupt_main).start()
@@ -165,7 +166,7 @@ def test_ctrl_c_ends_a_run_of_hours_and_its_threads():
             rmfs.simulate(PAPER, 17, tasks=10**11)
     finally:
         signal.signal(signal.SIGINT, before)
-    assert not [thread for thread in threading.enumerate() if "ThreadPool" in thread.name]
+    assert not [thread for thread in set(threading.enumerate()) - others if "Pool" in thread.name]
 
 
 def test_stability_follows_the_real_times():
