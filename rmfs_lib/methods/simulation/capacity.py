@@ -9,7 +9,7 @@ from rmfs_lib.methods import stability
 from rmfs_lib.methods.product_form import ClosedNetwork
 from rmfs_lib.methods.simulation import estimates, rare
 from rmfs_lib.methods.simulation.destinations import Destinations
-from rmfs_lib.methods.simulation.model import ELAPSED, TASKS
+from rmfs_lib.methods.simulation.model import ELAPSED, TASKS, significant
 from rmfs_lib.methods.simulation.workers import Replications
 from rmfs_lib.network import Network
 from rmfs_lib.operations import Operations, Timetable
@@ -76,6 +76,7 @@ def _run(
         frequency, seconds = rare.long_stays(node, visits)
         if frequency < rare.RARE and frequency * seconds > 0.05 * network.demands.sum():
             memory = max(memory, min(network.arrival_rate * seconds, effort / 1000))
+    memory = significant(memory)
     tasks = replications.count * max(2000, math.ceil(20 * memory))
     ceiling = math.inf if replications.day else network.ceiling
     while True:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from rmfs_lib.frozen import Floats
 from rmfs_lib.methods.product_form import ClosedNetwork
 from rmfs_lib.methods.simulation.destinations import Destinations
-from rmfs_lib.methods.simulation.model import NOBODY
+from rmfs_lib.methods.simulation.model import NOBODY, significant
 from rmfs_lib.network import Network
 from rmfs_lib.operations import DAY, HOUR, Operations, Timetable
 
@@ -131,7 +131,7 @@ def compile_day(network: Network, robots: int, operations: Operations, saturated
     elif timed := timed or operations.profile is not None:
         _check_daily_demand(operations, rate)
     step = length if timed else operations.mean_pods / rate
-    step_tasks = rate * step
+    step_tasks = significant(rate * step)
     if len(log) and operations.orders is not None:
         step, step_tasks = operations.orders.days * DAY, log["pods"].sum()
     rules = (operations.dispatch == "shortest-queue", saturated > 0, length, step, step_tasks)

@@ -74,7 +74,8 @@ class Destinations:
                 stops = matrix.indices[row][weights > 0]
                 if not len(stops):  # so unlikely a way that rounding has closed it
                     stops, weights = matrix.indices[row], matrix.data[row]
-                routes.append(alias_table(stops, weights[weights > 0] / weights.sum()))
+                chances = np.round(weights[weights > 0] / weights.sum(), 12)  # as on any machine
+                routes.append(alias_table(stops, chances))
                 forks[fork, station], used = (used, len(stops)), used + len(stops)
         return fork_of, forks, np.concatenate(routes)
 

@@ -10,6 +10,7 @@ from functools import partial
 from rmfs_lib import checks, progress
 from rmfs_lib.methods import stability
 from rmfs_lib.methods.simulation import capacity, estimates, refusal
+from rmfs_lib.methods.simulation.model import significant
 from rmfs_lib.methods.simulation.run import Run, ShortRunWarning
 from rmfs_lib.methods.simulation.summary import summarise
 from rmfs_lib.methods.simulation.workers import Replications, workers
@@ -116,6 +117,7 @@ class Experiment:
         if not stability.keeps_up(network, most - 2 * half_width):
             raise stability.UnstableError(refusal.problem(network, robots, most, operations))
         queues = estimates.burst(operations) * estimates.expected_memory(network, robots, most)
+        queues = significant(queues)
         memory = max(queues, _daily_memory(network, operations))
         if operations and operations.orders is not None:
             queues = memory = 0.0
@@ -178,7 +180,7 @@ def least_tasks(network: Network, operations: Operations | None) -> int:
 
 def _daily_memory(network: Network, operations: Operations | None) -> float:
     if operations and (operations.profile or operations.open_stations):
-        return DAYS_REMEMBERED * DAY * operations.task_rate(network.arrival_rate)
+        return significant(DAYS_REMEMBERED * DAY * operations.task_rate(network.arrival_rate))
     return 0.0
 
 

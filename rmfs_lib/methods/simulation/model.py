@@ -76,6 +76,15 @@ class State(NamedTuple):
     tree: NDArray[np.int64]  # room for the tournament of events
 
 
+def significant(value: float) -> float:
+    """The value to nine digits, which are the same on every machine.
+
+    For whatever is rounded to a count of tasks or steps. Such a value is often whole but for its
+    last digit, and a run that is one task longer gives another result.
+    """
+    return float(f"{value:.9g}")
+
+
 def compile_model(network: Network, robots: int, saturated: bool = False) -> Model:
     places = np.zeros(len(network.nodes) + 1, PLACE)
     speeds: list[Floats] = []

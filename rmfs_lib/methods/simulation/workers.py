@@ -10,7 +10,7 @@ import numpy as np
 
 from rmfs_lib import checks
 from rmfs_lib.methods.simulation.day_model import compile_day
-from rmfs_lib.methods.simulation.model import compile_model
+from rmfs_lib.methods.simulation.model import compile_model, significant
 from rmfs_lib.methods.simulation.stream import SLOTS, Stream, advanced
 from rmfs_lib.network import Network
 from rmfs_lib.operations import Operations
@@ -60,14 +60,15 @@ class Replications:
         self.step_tasks = float(self.day.rules["step_tasks"][0]) if self.day else 1.0
         self._robots, self._warm_up = robots, math.ceil(warm_up / self.step_tasks)
         self._seeds = np.random.SeedSequence(seed, spawn_key=(int(saturated > 0),)).spawn(count)
-        self._job = max(1, int(VISITS_PER_JOB / (1 + network.visits.sum()) / self.step_tasks))
+        visits = significant(1 + network.visits.sum())  # of one task, with that to the pool
+        self._job = max(1, int(VISITS_PER_JOB / visits / self.step_tasks))
         self._fewest = 0  # steps of a stream
         if self.day and len(self.day.log):
             self._fewest = 1
         elif self.day and operations:  # enough for some orders to be done after a warm-up
             step = float(self.day.rules["step"][0])
             orders = 25 * operations.mean_pods / self.step_tasks
-            self._fewest = math.ceil(max(2, orders, 10 * self.model.unit / step))
+            self._fewest = math.ceil(max(2, orders, significant(10 * self.model.unit / step)))
         self.count = count
         self.streams: list[Stream] = []
         # Compile here, where Ctrl-C can reach it, and not in a thread.
