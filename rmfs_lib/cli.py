@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from rmfs_lib import progress, running
+from rmfs_lib import _progress, running
 from rmfs_lib.report import reading, summary
 
 
@@ -58,7 +58,7 @@ def _assignment(arguments: argparse.Namespace) -> int:
 
 
 def _report(arguments: argparse.Namespace) -> int:
-    with progress.status(lambda: "reading the input"):  # which may name a long log
+    with _progress.status(lambda: "reading the input"):  # which may name a long log
         asked = reading.scenarios(arguments.file, arguments.parameters)
     if arguments.check:
         listed = [s.parameters() for s in asked] if isinstance(asked, list) else asked.parameters()

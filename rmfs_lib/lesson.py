@@ -12,7 +12,7 @@ import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from rmfs_lib import checks, progress
+from rmfs_lib import _progress, checks
 from rmfs_lib.plots import export, use_style
 
 INJECTED = "# Parameters\n"  # how papermill begins the cell that it adds
@@ -35,7 +35,7 @@ class Lesson:
             raise ValueError(f"figure_dir must be a folder's path, not {checks.quote(folder)}")
         self.figure_dir = Path(folder) if folder else None
         use_style()
-        progress.hide()
+        _progress.hide()
         pd.set_option("display.max_colwidth", 100, "display.max_columns", 30, "display.width", 160)
 
     def show(self, figure: Figure, name: str | None = None) -> None:

@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from rmfs_lib import checks
-from rmfs_lib.frozen import Floats, FrozenMap, html_table, read_only
+from rmfs_lib._frozen import Floats, FrozenMap, html_table, read_only
 from rmfs_lib.node import POOL, Node
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rmfs_lib import checks
-from rmfs_lib.frozen import Floats
+from rmfs_lib._frozen import Floats
 
 POOL = "0"
 

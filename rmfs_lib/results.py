@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from rmfs_lib.frozen import Floats, html_table
+from rmfs_lib._frozen import Floats, html_table
 from rmfs_lib.network import Network
 
 MEANS = ("turnover", "external_wait", "inner_time", "wait_probability")

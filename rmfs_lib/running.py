@@ -12,7 +12,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rmfs_lib.files import write_whole
+from rmfs_lib._files import write_whole
 
 if TYPE_CHECKING:  # nbformat takes a second to import, and `rmfs report --check` does without
     from nbformat import NotebookNode

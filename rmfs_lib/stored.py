@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from rmfs_lib.files import write_whole
+from rmfs_lib._files import write_whole
 
 FOLDER = Path(__file__).parent / "data"
 

@@ -20,9 +20,9 @@ from pydantic import (
 )
 
 from rmfs_lib import checks
+from rmfs_lib._frozen import Floats, html_table
 from rmfs_lib.floor import Floor, GridFloor, Stations, Trip, Trips, routing
 from rmfs_lib.floor.trips import StationTrips, Work
-from rmfs_lib.frozen import Floats, html_table
 from rmfs_lib.network import Network
 
 LAYOUTS = ("two-station", "combi")

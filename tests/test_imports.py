@@ -5,8 +5,18 @@ import ast
 from tests.cases import ROOT
 
 LAYERS = [
-    {"checks", "frozen", "files", "kernels", "progress"},
-    {"node", "network", "results", "floor", "warehouse", "operations", "symbolic", "stored"},
+    {"checks", "_frozen", "_files", "_jit", "kernels", "_progress", "_released"},
+    {
+        "paper",
+        "node",
+        "network",
+        "results",
+        "floor",
+        "warehouse",
+        "operations",
+        "symbolic",
+        "stored",
+    },
     {"methods", "reading"},
     {"analysis", "sizing", "accuracy"},
     {"plots", "running"},

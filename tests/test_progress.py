@@ -5,7 +5,7 @@ import threading
 
 import pytest
 
-from rmfs_lib import progress
+from rmfs_lib import _progress
 
 
 class Stream(io.StringIO):
@@ -28,8 +28,8 @@ def test_a_long_wait_is_explained(terminal, monkeypatch):
     monkeypatch.delenv("TQDM_DISABLE", raising=False)
     monkeypatch.setattr(os, "get_terminal_size", lambda _: os.terminal_size((21, 24)))
     monkeypatch.setattr(sys, "stderr", stream := Stream(terminal))
-    monkeypatch.setattr(progress, "PATIENCE" if terminal else "LOG_EVERY", 0.001)
-    with progress.status(lambda: "counting all the robots"):
+    monkeypatch.setattr(_progress, "PATIENCE" if terminal else "LOG_EVERY", 0.001)
+    with _progress.status(lambda: "counting all the robots"):
         assert stream.written.wait(60)
     text = stream.getvalue()
     if terminal:  # cut to fit, and wiped
@@ -39,10 +39,10 @@ def test_a_long_wait_is_explained(terminal, monkeypatch):
 
 
 def test_hidden_bars_are_summed_for_another_process(tmp_path, monkeypatch):
-    monkeypatch.setattr(progress, "relay", relay := type(progress.relay)())
-    monkeypatch.setattr(progress, "RELAY_EVERY", -1)
+    monkeypatch.setattr(_progress, "relay", relay := type(_progress.relay)())
+    monkeypatch.setattr(_progress, "RELAY_EVERY", -1)
     relay.start(tmp_path / "status")
     for tasks in (1_000_000, 1_500_000):
-        with progress.bar("simulating to ±1%", unit=" tasks", disable=True) as bar:
+        with _progress.bar("simulating to ±1%", unit=" tasks", disable=True) as bar:
             bar.update(tasks)
     assert (tmp_path / "status").read_text() == "simulating, 2.5 million tasks so far"

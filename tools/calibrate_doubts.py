@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.optimize import minimize
 
 from rmfs_lib import accuracy
-from rmfs_lib.frozen import Floats
+from rmfs_lib._frozen import Floats
 from rmfs_lib.methods.refined.constants import CapacityRisks, Risks
 from rmfs_lib.methods.refined.solver import RefinedSolver
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from rmfs_lib import accuracy
-from rmfs_lib.frozen import Floats
+from rmfs_lib._frozen import Floats
 from rmfs_lib.methods.refined.constants import FITTED, ROWS, RowConstants
 from rmfs_lib.methods.refined.solver import RefinedSolver
 from rmfs_lib.methods.refined.twin import Twin

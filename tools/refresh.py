@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from rmfs_lib import running
-from rmfs_lib.files import write_whole
+from rmfs_lib._files import write_whole
 
 FIGURES = Path(__file__).parents[1] / "figures"
 

@@ -12,7 +12,7 @@ from nbformat.v4 import new_markdown_cell
 from sphinx.cmd.build import build_main
 
 from rmfs_lib import running
-from rmfs_lib.files import write_whole
+from rmfs_lib._files import write_whole
 
 ROOT = Path(__file__).parents[1]
 FOLD = '<details class="solution"><summary>Solution</summary>'

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rmfs_lib import checks, running
-from rmfs_lib.files import write_whole
+from rmfs_lib._files import write_whole
 from rmfs_lib.sizing import useful_fleets
 from rmfs_lib.warehouse import Warehouse
 

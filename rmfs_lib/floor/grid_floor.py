@@ -10,6 +10,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from rmfs_lib import checks
+from rmfs_lib._frozen import Floats
 from rmfs_lib.floor import traffic as congestion
 from rmfs_lib.floor.grid import Cell, Grid
 from rmfs_lib.floor.paths import Motion
@@ -18,7 +19,6 @@ from rmfs_lib.floor.storage import RULES
 from rmfs_lib.floor.survey import Drives, Survey
 from rmfs_lib.floor.traffic import Traffic
 from rmfs_lib.floor.trips import Leg, StationTrips, Work
-from rmfs_lib.frozen import Floats
 
 SMALLEST, LARGEST = 1e-3, 1e6  # of a robot's figures, in metres and seconds
 

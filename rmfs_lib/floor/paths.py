@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from rmfs_lib._frozen import Floats
 from rmfs_lib.floor.grid import STEPS, Grid, Indices, Mask
-from rmfs_lib.frozen import Floats
 
 MAX_EDGES = 20_000_000
 FEW_ENDS = 200

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rmfs_lib import checks
+from rmfs_lib._frozen import Floats
 from rmfs_lib.floor.trips import Trip, Trips
-from rmfs_lib.frozen import Floats
 
 Place = tuple[float, float]  # as shares of the length and the width
 

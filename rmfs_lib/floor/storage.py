@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from rmfs_lib._frozen import Floats
 from rmfs_lib.floor.grid import Indices
-from rmfs_lib.frozen import Floats
 
 RULES = ("random", "nearest")
 CHAIN_PLACES = 4_096  # a larger floor is followed in so many patches

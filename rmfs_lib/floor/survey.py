@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from rmfs_lib._frozen import Floats
 from rmfs_lib.floor import storage
 from rmfs_lib.floor.grid import ROAD, Grid, Indices
 from rmfs_lib.floor.paths import Motion, Paths, Tree
 from rmfs_lib.floor.trips import Work
-from rmfs_lib.frozen import Floats
 
 FEWEST_STARTS = 16  # of the drive to a pod
 START_BUDGET = 5_000  # divided by the root of the cells, it gives the starts on a smaller floor

@@ -14,9 +14,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rmfs_lib import checks
+from rmfs_lib._frozen import Floats
 from rmfs_lib.floor.paths import Motion
 from rmfs_lib.floor.survey import Drives
-from rmfs_lib.frozen import Floats
 
 # The most that was measured, rounded up. Beyond either, the delays are a guess.
 MEASURED_DENSITY = 0.052  # robots per road cell

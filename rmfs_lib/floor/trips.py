@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmfs_lib.frozen import Floats
+from rmfs_lib._frozen import Floats
 
 
 class Work(NamedTuple):

@@ -6,7 +6,7 @@ Its weights up to N are those of the loss system, and beyond N they fall by ρ =
 
 import numpy as np
 
-from rmfs_lib.frozen import Floats
+from rmfs_lib._frozen import Floats
 from rmfs_lib.methods.product_form import ClosedNetwork
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rmfs_lib.frozen import Floats
+from rmfs_lib._frozen import Floats
 from rmfs_lib.methods import external_queue, lost_customers
 from rmfs_lib.methods.product_form import ClosedNetwork
 from rmfs_lib.network import Network

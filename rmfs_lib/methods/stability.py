@@ -5,7 +5,7 @@ from typing import Any, Protocol, runtime_checkable
 import numpy as np
 
 from rmfs_lib import checks
-from rmfs_lib.frozen import Floats
+from rmfs_lib._frozen import Floats
 from rmfs_lib.methods import Solver, SolverFactory, traffic
 from rmfs_lib.network import Network
 

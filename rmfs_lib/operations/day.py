@@ -8,7 +8,7 @@ from functools import cached_property, partial
 from typing import Any
 
 from rmfs_lib import checks
-from rmfs_lib.frozen import FrozenMap, html_table
+from rmfs_lib._frozen import FrozenMap, html_table
 from rmfs_lib.operations.orders import Orders
 from rmfs_lib.operations.timetable import DAY, HOUR, Timetable
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmfs_lib import checks
-from rmfs_lib.frozen import Floats, FrozenMap, html_table
+from rmfs_lib._frozen import Floats, FrozenMap, html_table
 from rmfs_lib.operations.timetable import DAY, HOUR, clock_text
 
 MAX_DAYS = 3_660

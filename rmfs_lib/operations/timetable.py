@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rmfs_lib import checks
-from rmfs_lib.frozen import Floats, FrozenMap, read_only
+from rmfs_lib._frozen import Floats, FrozenMap, read_only
 
 HOUR, DAY = 3600, 86_400
 MAX_ENTRIES = 1440  # one a minute

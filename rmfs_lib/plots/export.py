@@ -14,7 +14,7 @@ from matplotlib.collections import PathCollection
 from matplotlib.container import BarContainer, ErrorbarContainer
 from matplotlib.figure import Figure
 
-from rmfs_lib.files import write_together
+from rmfs_lib._files import write_together
 from rmfs_lib.plots import sameness
 
 PNG_HEADER = 33  # bytes, after which other chunks may stand

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from rmfs_lib.frozen import Floats
+from rmfs_lib._frozen import Floats
 from rmfs_lib.operations.orders import MAX_DAYS
 from rmfs_lib.reading.stamps import Stamps, Style
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from rmfs_lib.frozen import Floats
+from rmfs_lib._frozen import Floats
 from rmfs_lib.reading import spelling
 from rmfs_lib.reading.stamps import Texts
 

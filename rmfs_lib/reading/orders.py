@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmfs_lib import checks
-from rmfs_lib.frozen import Floats
+from rmfs_lib._frozen import Floats
 from rmfs_lib.operations import DAY, HOUR, Orders
 from rmfs_lib.reading import columns, headings
 from rmfs_lib.reading.cells import OrderNumbers

@@ -11,7 +11,7 @@ from IPython.core.getipython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from rmfs_lib import lesson, progress
+from rmfs_lib import _progress, lesson
 from rmfs_lib.report import phones
 
 
@@ -35,7 +35,7 @@ def clear(status_file: str) -> None:
     warnings.filters.extend(filters)  # type: ignore[attr-defined]
     gc.collect()
     gc.enable()
-    progress.relay.start(Path(status_file))
+    _progress.relay.start(Path(status_file))
 
 
 @functools.cache
@@ -44,6 +44,6 @@ def _set_up(shell: Any) -> list[Any]:
     import rmfs_lib.methods.simulation.kernel  # noqa: F401
 
     vars(lesson)["Lesson"] = _Lesson
-    shell.events.register("post_run_cell", lambda _: progress.relay.write(""))
+    shell.events.register("post_run_cell", lambda _: _progress.relay.write(""))
     gc.freeze()  # the modules are here to stay, so the collector need not search them
     return list(warnings.filters)

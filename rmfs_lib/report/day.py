@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from rmfs_lib import checks
-from rmfs_lib.frozen import FrozenMap
+from rmfs_lib._frozen import FrozenMap
 from rmfs_lib.operations import HOUR, Operations, Orders
 from rmfs_lib.report.parameters import DAY, LOG
 from rmfs_lib.warehouse import Warehouse

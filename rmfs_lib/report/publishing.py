@@ -8,8 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from rmfs_lib import progress, running
-from rmfs_lib.files import write_together
+from rmfs_lib import _progress, running
+from rmfs_lib._files import write_together
 from rmfs_lib.report import pages, phones, runner
 from rmfs_lib.report.scenario import Scenario
 from rmfs_lib.report.summary import Outcome
@@ -41,7 +41,7 @@ def reports(scenarios: Sequence[Scenario], out: Path, source: Path | None) -> It
             except (running.NotebookError, OSError) as error:
                 outcomes.append(Outcome(scenario, folder, None, " ".join(str(error).split())))
             yield outcomes[-1]
-    with progress.status(lambda: "writing the summary"):
+    with _progress.status(lambda: "writing the summary"):
         chart = pages.summary_chart(outcomes)
         contents = [pages.summary_page(outcomes, chart), pages.summary_table(outcomes), chart]
     write_together(out, dict(zip(SUMMARY_FILES, contents, strict=True)))

@@ -7,7 +7,7 @@ from typing import Self
 
 from nbformat import NotebookNode
 
-from rmfs_lib import progress, running
+from rmfs_lib import _progress, running
 from rmfs_lib.kernels import KeptKernel
 
 # The imports make many objects and no garbage. `clear` starts the collector again.
@@ -31,7 +31,7 @@ class Runner:
         self._step = "starting Python"
         self._status.write_bytes(b"")
         try:
-            with progress.status(lambda: f"{label}: {self._doing()}"):
+            with _progress.status(lambda: f"{label}: {self._doing()}"):
                 return running.execute(
                     running.find("12"), parameters, kernel=self._kernel, watch=self._watch
                 )

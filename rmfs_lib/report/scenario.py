@@ -6,7 +6,7 @@ from dataclasses import field as attribute
 from typing import Any
 
 from rmfs_lib import checks
-from rmfs_lib.frozen import FrozenMap
+from rmfs_lib._frozen import FrozenMap
 from rmfs_lib.operations import Operations
 from rmfs_lib.report import floor_plan
 from rmfs_lib.report.day import Day

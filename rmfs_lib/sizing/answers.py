@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from rmfs_lib import checks
-from rmfs_lib.frozen import html_table
+from rmfs_lib._frozen import html_table
 from rmfs_lib.methods.simulation.run import Run
 
 

@@ -3,7 +3,7 @@
 from concurrent.futures import Executor
 from enum import Enum, auto
 
-from rmfs_lib.frozen import FrozenMap
+from rmfs_lib._frozen import FrozenMap
 from rmfs_lib.methods import stability
 from rmfs_lib.methods.simulation import capacity, experiment
 from rmfs_lib.methods.simulation.run import Run

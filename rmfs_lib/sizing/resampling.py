@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rmfs_lib import checks
-from rmfs_lib.frozen import FrozenMap, html_table
+from rmfs_lib._frozen import FrozenMap, html_table
 from rmfs_lib.methods import stability
 from rmfs_lib.methods.simulation import experiment
 from rmfs_lib.methods.simulation.run import Run

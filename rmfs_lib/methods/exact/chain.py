@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from rmfs_lib.frozen import Floats
+from rmfs_lib._frozen import Floats
 from rmfs_lib.methods.exact.placements import Ints, Placements
 from rmfs_lib.methods.exact.tags import UNTAGGED, Tag, tags_for
 from rmfs_lib.network import Network

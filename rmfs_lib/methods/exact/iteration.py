@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from rmfs_lib.frozen import Floats
+from rmfs_lib._frozen import Floats
 from rmfs_lib.methods.exact.chain import Chain
 
 SWEEPS = 8  # in a round, after which the means are looked at

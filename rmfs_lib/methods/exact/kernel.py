@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from rmfs_lib.methods import jit
+from rmfs_lib import _jit
 
 
-@jit.kept(fastmath={"contract"}, error_model="numpy")
+@_jit.kept(fastmath={"contract"}, error_model="numpy")
 def sweep(
     low: Any,
     high: Any,
@@ -86,7 +86,7 @@ def sweep(
                 high_returns[k] += high[row, k] * rate
 
 
-@jit.kept()
+@_jit.kept()
 def widen(flat: Any, start: int, rows: int, old: int, new: int) -> None:
     """Spread rows of width ``old`` to width ``new`` in place, repeating their last entries."""
     for row in range(rows - 1, -1, -1):

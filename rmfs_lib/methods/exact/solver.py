@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from rmfs_lib import progress
-from rmfs_lib.frozen import Floats
+from rmfs_lib import _progress
+from rmfs_lib._frozen import Floats
 from rmfs_lib.methods.exact.chain import Chain, Size
 from rmfs_lib.methods.exact.iteration import SteadyState, relative_change
 from rmfs_lib.methods.exact.lumping import lump
@@ -55,7 +55,7 @@ class ExactSolver:
         )
 
     def _converge(self, lumped: Network, robots: int, size: Size, queues: list[int]) -> Floats:
-        with progress.bar(f"solving {size.phases:,} phases", unit=" sweeps") as bar:
+        with _progress.bar(f"solving {size.phases:,} phases", unit=" sweeps") as bar:
             steady = SteadyState(Chain(lumped, robots), FIRST_DEPTH)
             found: list[Floats] = []  # at equal steps of depth
             step, means = FIRST_DEPTH, partial(_means, steady, queues)

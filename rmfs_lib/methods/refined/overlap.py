@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rmfs_lib.frozen import Floats
+from rmfs_lib._frozen import Floats
 from rmfs_lib.methods.refined.solver import RefinedSolver
 from rmfs_lib.network import Network
 from rmfs_lib.results import ByNode, Result

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import softmax
 
-from rmfs_lib.frozen import Floats
+from rmfs_lib._frozen import Floats
 from rmfs_lib.methods import external_queue, stability
 from rmfs_lib.methods.refined import absences, doubts
 from rmfs_lib.methods.refined.absences import Backlog

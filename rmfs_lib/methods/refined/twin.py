@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from rmfs_lib.frozen import Floats
+from rmfs_lib._frozen import Floats
 from rmfs_lib.methods.product_form import ClosedNetwork
 from rmfs_lib.methods.refined import rows
 from rmfs_lib.methods.refined.constants import ROWS, Constants, RowConstants

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rmfs_lib.frozen import Floats
+from rmfs_lib._frozen import Floats
 from rmfs_lib.methods.product_form import ClosedNetwork
 from rmfs_lib.methods.simulation.destinations import Destinations
 from rmfs_lib.methods.simulation.model import NOBODY, significant

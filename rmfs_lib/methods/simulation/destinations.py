@@ -14,7 +14,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from rmfs_lib import checks
-from rmfs_lib.frozen import Floats
+from rmfs_lib._frozen import Floats
 from rmfs_lib.methods.simulation.model import NOBODY, ROUTE, alias_table
 from rmfs_lib.network import Network
 from rmfs_lib.operations import Operations, Timetable

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rmfs_lib.frozen import Floats
+from rmfs_lib._frozen import Floats
 from rmfs_lib.methods.simulation import day_model as arrays
 from rmfs_lib.methods.simulation.day_model import BACKLOG, ORDERS, TURNOVERS, WORKING, Day
 from rmfs_lib.methods.simulation.model import octave_edges

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rmfs_lib.frozen import Floats
+from rmfs_lib._frozen import Floats
 from rmfs_lib.methods.simulation import estimates
 from rmfs_lib.methods.simulation import model as arrays
 from rmfs_lib.methods.simulation.model import SPLIT, Model

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
-from rmfs_lib.frozen import Floats
+from rmfs_lib._frozen import Floats
 from rmfs_lib.methods.simulation.model import COUNT, INNER, TURNOVER_SQUARED, WAIT
 from rmfs_lib.methods.simulation.stream import Stream
 from rmfs_lib.network import Network

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import partial
 
-from rmfs_lib import checks, progress
+from rmfs_lib import _progress, checks
 from rmfs_lib.methods import stability
 from rmfs_lib.methods.simulation import capacity, estimates, refusal
 from rmfs_lib.methods.simulation.model import significant
@@ -150,7 +150,7 @@ class Experiment:
         """Go on until the run is trusted and narrow enough, or ``hopeless``, or at its limit."""
         limit, precision = self._limit, self._precision
         title = f"simulating to ±{precision or 0:.2%}, at most {limit:,} tasks"
-        with progress.bar(
+        with _progress.bar(
             title if precision else "simulating", total=self._goal, unit=" tasks", unit_scale=True
         ) as bar:
             while True:

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from rmfs_lib.methods import jit
+from rmfs_lib import _jit
 from rmfs_lib.methods.simulation import compiled, day_model, dispatch
 from rmfs_lib.methods.simulation import model as arrays
 from rmfs_lib.methods.simulation.compiled import bin_of, bits, inlined
@@ -46,7 +46,7 @@ from rmfs_lib.methods.simulation.model import (
 
 
 # Nothing in here allocates, and counting references to the arrays would cost a sixth of the time.
-@jit.kept(compiled, day_model, dispatch, arrays, error_model="numpy", _nrt=False)
+@_jit.kept(compiled, day_model, dispatch, arrays, error_model="numpy", _nrt=False)
 def run(
     model: Model,
     state: State,

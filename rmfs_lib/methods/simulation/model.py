@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmfs_lib import checks
-from rmfs_lib.frozen import Floats
+from rmfs_lib._frozen import Floats
 from rmfs_lib.network import Network
 
 POOL, TRAVEL, STATION, SHARED = range(4)

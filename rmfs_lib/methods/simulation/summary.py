@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rmfs_lib.frozen import FrozenMap
+from rmfs_lib._frozen import FrozenMap
 from rmfs_lib.methods import traffic
 from rmfs_lib.methods.simulation import estimates, rare
 from rmfs_lib.methods.simulation import model as arrays
