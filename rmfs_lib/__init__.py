@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from rmfs_lib.methods.simulation.run import Run, ShortRunWarning
     from rmfs_lib.methods.simulation.tracing import Trace, trace
     from rmfs_lib.methods.stability import UnstableError
-    from rmfs_lib.network import Network, Node
     from rmfs_lib.operations import Operations, Orders
+    from rmfs_lib.paper.network import Network, Node
     from rmfs_lib.reading.layouts import read_layout
     from rmfs_lib.reading.orders import read_orders
     from rmfs_lib.results import AccuracyWarning, Result
@@ -59,7 +59,7 @@ _MODULES = {
     "floor": ("Floor", "GridFloor"),
     "methods.stability": ("UnstableError",),
     "operations": ("Operations", "Orders"),
-    "network": ("Network", "Node"),
+    "paper.network": ("Network", "Node"),
     "reading.layouts": ("read_layout",),
     "reading.orders": ("read_orders",),
     "results": ("AccuracyWarning", "Result"),

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from rmfs_lib._frozen import Floats, html_table
-from rmfs_lib.network import Network
 
 MEANS = ("turnover", "external_wait", "inner_time", "wait_probability")
 
@@ -16,8 +15,8 @@ class AccuracyWarning(UserWarning):
 class ByNode(Mapping[str, float]):
     """An array with one value per node, read by node name."""
 
-    def __init__(self, network: Network, values: Floats) -> None:
-        self._index, self._values = network.index, values
+    def __init__(self, index: Mapping[str, int], values: Floats) -> None:
+        self._index, self._values = index, values
 
     def __getitem__(self, name: str) -> float:
         return float(self._values[self._index[name]])

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from rmfs_lib.network import POOL
+from rmfs_lib.paper import layouts
+from rmfs_lib.paper.node import POOL
 from rmfs_lib.warehouse import Warehouse
 
 q = sp.Symbol("q", positive=True)  # share of the tasks for picking station 1
@@ -16,6 +17,15 @@ TIMES = {
     "to_replenishment_time": sp.Symbol("t_pr", positive=True),
     "replenishment_time": sp.Symbol("t_r", positive=True),
     "to_storage_time": sp.Symbol("t_s", positive=True),
+}
+_FIELD_OF_KIND = {
+    "sp": "to_pod_time",
+    "pp": "to_pick_time",
+    "p": "pick_time",
+    "ps": "to_storage_time",
+    "pr": "to_replenishment_time",
+    "r": "replenishment_time",
+    "rs": "to_storage_time",
 }
 
 
@@ -30,24 +40,13 @@ class SymbolicNetwork:
 
 def network(layout: str) -> SymbolicNetwork:
     """Two picking and two replenishment stations, in the node order of ``Warehouse``."""
-    warehouse = Warehouse(layout=layout)
-    stops = {"sp": ("to_pod_time", {"pp1": q, "pp2": 1 - q})}
-    for i, s in [(1, s1), (2, s2)]:
-        onward = f"r{i}" if warehouse.layout == "combi" else f"p{i}r{i}"
-        stops |= {
-            f"pp{i}": ("to_pick_time", {f"p{i}": 1}),
-            f"p{i}": ("pick_time", {f"p{i}s": 1 - s, onward: s}),
-            f"p{i}s": ("to_storage_time", {POOL: 1}),
-            f"p{i}r{i}": ("to_replenishment_time", {f"r{i}": 1}),
-            f"r{i}": ("replenishment_time", {f"r{i}s": 1}),
-            f"r{i}s": ("to_storage_time", {POOL: 1}),
-        }
-    names = tuple(warehouse.network().index)
-    rows = [{"sp": 1}, *(stops[name][1] for name in names)]
+    routing = layouts.ROUTINGS[Warehouse(layout=layout).layout]([q, 1 - q], [s1, s2])
+    names = tuple(layouts.node_names(routing))
+    places = (POOL, *names)
     return SymbolicNetwork(
         names,
-        sp.ImmutableMatrix([[row.get(to, 0) for to in (POOL, *names)] for row in rows]),
-        sp.ImmutableMatrix([TIMES[stops[name][0]] for name in names]),
+        sp.ImmutableMatrix([[routing[i].get(j, 0) for j in places] for i in places]),
+        sp.ImmutableMatrix([TIMES[_FIELD_OF_KIND[layouts.kind(name)]] for name in names]),
     )
 
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import re
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Annotated, Any, Literal, Self
@@ -21,11 +22,13 @@ from pydantic import (
 
 from rmfs_lib import checks
 from rmfs_lib._frozen import Floats, html_table
-from rmfs_lib.floor import Floor, GridFloor, Stations, Trip, Trips, routing
-from rmfs_lib.floor.trips import StationTrips, Work
-from rmfs_lib.network import Network
+from rmfs_lib.floor import Floor, GridFloor, Stations, Trip, Trips
+from rmfs_lib.floor.trips import Leg, StationTrips, Work
+from rmfs_lib.paper import layouts
+from rmfs_lib.paper.network import Network
+from rmfs_lib.paper.node import POOL, Node
 
-LAYOUTS = ("two-station", "combi")
+LAYOUTS = tuple(layouts.ROUTINGS)
 TRIP_FIELDS = (
     "to_pod_time",
     "to_pick_time",
@@ -322,7 +325,39 @@ class Warehouse(BaseModel):
 
     def network(self) -> Network:
         """The semi-open network, with the paper's node names. A trip of 0 s has no node."""
-        return routing.network(self)
+        replenished = [self.replenishment_share] * self.pick_stations
+        routing = layouts.ROUTINGS[self.layout](self.shares, replenished, self.replenishers)
+        trips = self.station_trips()
+        nodes = [self._node(name, trips) for name in layouts.node_names(routing)]
+        if self.chargers and self.charge_time and self.tasks_per_charge:
+            empty = 1 / self.tasks_per_charge
+            home = {POOL: 1 - empty, "to_chargers": empty}
+            routing = {name: home if POOL in row else row for name, row in routing.items()}
+            routing |= {"to_chargers": {"chargers": 1}, "chargers": {POOL: 1}}
+            given = self.to_charger_time
+            leg = trips.to_pod if given is None else Leg(given, trips.to_pod.scv)
+            nodes.append(_trip("to_chargers", leg))
+            nodes.append(Node("chargers", self.charge_time, self.chargers, self.charge_scv))
+        kept = [node for node in nodes if node]
+        return layouts.network(routing, kept, self.arrival_rate, trips.trusted_fleet)
+
+    def _node(self, name: str, trips: StationTrips) -> Node | None:
+        kind = layouts.kind(name)
+        if kind == "p":
+            held = (self.robot_pick_time or self.pick_time) / self.pick_time
+            return Node(name, self.pick_time, self.pickers_per_station, self.pick_scv, held=held)
+        if kind == "r":
+            return Node(name, self.replenishment_time, 1, self.replenishment_scv)
+        if kind == "sp":
+            return _trip(name, trips.to_pod)
+        legs = {
+            "pp": trips.to_pick,
+            "ps": trips.pick_to_storage,
+            "pr": trips.to_replenishment,
+            "rs": trips.replenishment_to_storage,
+        }
+        station = int(re.findall(r"\d+", name)[0])
+        return _trip(name, legs[kind][station - 1])
 
     def _repr_html_(self) -> str:
         rows = [
@@ -331,6 +366,10 @@ class Warehouse(BaseModel):
             if getattr(self, name) is not None and name not in self.unused_fields
         ]
         return html_table("Warehouse", ["field", "value", "meaning"], rows)
+
+
+def _trip(name: str, leg: Leg) -> Node | None:
+    return Node(name, leg.mean, math.inf, leg.scv, slowing=leg.slowing) if leg.mean else None
 
 
 def _in_plain_words(error: ValidationError) -> str:

@@ -4,7 +4,13 @@
 MOVED = {
     "files": "_files",
     "frozen": "_frozen",
+    "methods.external_queue": "paper.step3_external_queue",
     "methods.jit": "_jit",
+    "methods.lost_customers": "paper.step1_lost_customers",
+    "methods.paper": "paper.solver",
+    "methods.product_form": "paper.product_form",
+    "network": "paper.network",
+    "node": "paper.node",
     "progress": "_progress",
 }
 

@@ -2,7 +2,7 @@
 
 ``rectangle`` is the floor of closed forms. A drawn one goes from ``grid`` (its cells) through
 ``paths``, ``storage`` and ``survey`` (the driving) and ``traffic`` to ``grid_floor``. Both answer
-in ``trips``, from which ``routing`` builds a warehouse's network.
+in ``trips``, from which a ``Warehouse`` builds its network.
 """
 
 from rmfs_lib.floor.grid import Grid

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Protocol
 
 from rmfs_lib._frozen import Floats
-from rmfs_lib.network import Network
+from rmfs_lib.paper.network import Network
 from rmfs_lib.results import Result
 
 

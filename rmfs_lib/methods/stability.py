@@ -7,7 +7,7 @@ import numpy as np
 from rmfs_lib import checks
 from rmfs_lib._frozen import Floats
 from rmfs_lib.methods import Solver, SolverFactory, traffic
-from rmfs_lib.network import Network
+from rmfs_lib.paper.network import Network
 
 MARGIN = 1e-10  # a load this close to 1 is 1 but for rounding
 FLEET_TOLERANCE = 0.05  # the share by which a smallest fleet may be off without a word

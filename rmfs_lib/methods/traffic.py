@@ -1,6 +1,6 @@
 """What every method says of a fleet that crowds the roads more than any that was measured."""
 
-from rmfs_lib.network import Network
+from rmfs_lib.paper.network import Network
 
 
 def doubt(network: Network, robots: int) -> str | None:

@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch, Rectangle
 
-from rmfs_lib.network import POOL, Network
+from rmfs_lib.paper.network import POOL, Network
 from rmfs_lib.plots.style import ACCENT, GREY, INK, PALE, PICKING, REPLENISHING
 
 Point = tuple[float, float]

@@ -11,7 +11,7 @@ from rmfs_lib import checks
 from rmfs_lib.methods import stability
 from rmfs_lib.methods.refined import overlap
 from rmfs_lib.methods.refined.solver import RefinedSolver
-from rmfs_lib.network import Network
+from rmfs_lib.paper.network import Network
 from rmfs_lib.report.judges import smallest
 from rmfs_lib.results import Result
 from rmfs_lib.sizing import Sizing, Target

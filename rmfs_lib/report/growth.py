@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from rmfs_lib.network import Network
 from rmfs_lib.operations import DAY, Operations, Orders, Timetable
+from rmfs_lib.paper.network import Network
 
 # Multiples of these fill the interval evenly, and independently of each other.
 _STEPS = (math.sqrt(5) - 1) / 2, math.sqrt(2) - 1, math.sqrt(3) - 1

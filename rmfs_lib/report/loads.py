@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmfs_lib.network import Network
 from rmfs_lib.operations import DAY, HOUR, Operations, Timetable
+from rmfs_lib.paper.network import Network
 from rmfs_lib.warehouse import Warehouse
 
 KINDS = {"picking": r"p\d+", "replenishment": r"r\d+", "charging": "chargers"}

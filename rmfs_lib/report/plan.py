@@ -15,8 +15,8 @@ from rmfs_lib.methods.refined import overlap
 from rmfs_lib.methods.simulation import capacity, experiment
 from rmfs_lib.methods.simulation.run import Run
 from rmfs_lib.methods.stability import UnstableError
-from rmfs_lib.network import Network
 from rmfs_lib.operations import Operations
+from rmfs_lib.paper.network import Network
 from rmfs_lib.report import judges
 from rmfs_lib.report.estimates import Anchor, Estimates
 from rmfs_lib.report.growth import grown

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from rmfs_lib.floor import GridFloor
-from rmfs_lib.network import Network
 from rmfs_lib.operations import Operations
+from rmfs_lib.paper.network import Network
 from rmfs_lib.report.estimates import Estimates
 from rmfs_lib.report.growth import grown
 from rmfs_lib.report.judges import RoughJudge, smallest

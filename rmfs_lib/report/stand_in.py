@@ -16,8 +16,8 @@ from rmfs_lib.methods import stability
 from rmfs_lib.methods.refined import overlap
 from rmfs_lib.methods.refined.solver import RefinedSolver
 from rmfs_lib.methods.simulation.estimates import burst
-from rmfs_lib.network import Network
 from rmfs_lib.operations import HOUR, Operations
+from rmfs_lib.paper.network import Network
 from rmfs_lib.report.designs import SHORTEST, Design, Site
 from rmfs_lib.report.loads import Demand, staffing
 from rmfs_lib.sizing import Target

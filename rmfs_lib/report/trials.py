@@ -9,8 +9,8 @@ from rmfs_lib import checks
 from rmfs_lib.methods.simulation import capacity, estimates, experiment
 from rmfs_lib.methods.simulation.run import Run
 from rmfs_lib.methods.stability import keeps_up
-from rmfs_lib.network import Network
 from rmfs_lib.operations import HOUR, Operations
+from rmfs_lib.paper.network import Network
 from rmfs_lib.report.designs import Design, Site
 from rmfs_lib.report.loads import Demand, daily_loads, utilisations
 from rmfs_lib.sizing import Target

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from rmfs_lib import checks
 from rmfs_lib.methods import Solver, stability
 from rmfs_lib.methods.refined import overlap
-from rmfs_lib.network import Network
+from rmfs_lib.paper.network import Network
 from rmfs_lib.results import Result
 from rmfs_lib.sizing.judge import Judge, Verdict
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from rmfs_lib.analysis import analyse, sweep
 from rmfs_lib.course.marking import Function, Number
-from rmfs_lib.network import POOL, Network, Node
+from rmfs_lib.paper.network import POOL, Network, Node
 from rmfs_lib.warehouse import Warehouse
 
 

@@ -4,7 +4,7 @@ import math
 
 from rmfs_lib.analysis import analyse
 from rmfs_lib.course.marking import Function, Number
-from rmfs_lib.network import Network, Node
+from rmfs_lib.paper.network import Network, Node
 
 
 def _tiny_wait_probability() -> float:

@@ -15,7 +15,7 @@ from scipy import sparse
 from rmfs_lib._frozen import Floats
 from rmfs_lib.methods.exact.placements import Ints, Placements
 from rmfs_lib.methods.exact.tags import UNTAGGED, Tag, tags_for
-from rmfs_lib.network import Network
+from rmfs_lib.paper.network import Network
 
 Flows = Iterator[tuple[Ints, Ints, Floats]]  # to states, from states, rates
 

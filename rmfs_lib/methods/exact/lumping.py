@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from rmfs_lib.network import POOL, Network
+from rmfs_lib.paper.network import POOL, Network
 
 Rows = dict[str, dict[str, float]]
 

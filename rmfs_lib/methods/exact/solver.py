@@ -11,8 +11,8 @@ from rmfs_lib.methods.exact.chain import Chain, Size
 from rmfs_lib.methods.exact.iteration import SteadyState, relative_change
 from rmfs_lib.methods.exact.lumping import lump
 from rmfs_lib.methods.exact.tags import mixed_places
-from rmfs_lib.methods.product_form import ClosedNetwork
-from rmfs_lib.network import Network
+from rmfs_lib.paper.network import Network
+from rmfs_lib.paper.product_form import ClosedNetwork
 from rmfs_lib.results import ByNode, Result
 
 MEMORY_GB = 4.0
@@ -50,8 +50,8 @@ class ExactSolver:
             external_wait=float(waiting) / network.arrival_rate,
             inner_time=float(timed.sum()) / network.arrival_rate,
             wait_probability=float(probability),
-            queue_length=ByNode(network, lengths),
-            utilisation=ByNode(network, utilisations),
+            queue_length=ByNode(network.index, lengths),
+            utilisation=ByNode(network.index, utilisations),
         )
 
     def _converge(self, lumped: Network, robots: int, size: Size, queues: list[int]) -> Floats:

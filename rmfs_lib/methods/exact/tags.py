@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmfs_lib import checks
-from rmfs_lib.network import Network
+from rmfs_lib.paper.network import Network
 
 
 class Tag(NamedTuple):

@@ -13,8 +13,8 @@ import numpy as np
 from scipy.special import gammaln, softmax
 
 from rmfs_lib._frozen import Floats
-from rmfs_lib.methods.product_form import ClosedNetwork
-from rmfs_lib.network import Network, Node
+from rmfs_lib.paper.network import Network, Node
+from rmfs_lib.paper.product_form import ClosedNetwork
 
 MOST_AWAY, MOST_ROBOTS = 60, 400  # beyond these the process takes too long to solve
 HEAVY = 0.999  # above this load, the backlog is scaled up as 1 / (1 − load)

@@ -14,7 +14,7 @@ from rmfs_lib._frozen import Floats
 from rmfs_lib.methods.refined.constants import CapacityRisks, Risks
 from rmfs_lib.methods.refined.twin import Twin
 from rmfs_lib.methods.stability import amount
-from rmfs_lib.network import Network
+from rmfs_lib.paper.network import Network
 
 TOLERANCE = 0.05  # the share by which a turnover may be off without a word
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from rmfs_lib._frozen import Floats
 from rmfs_lib.methods.refined.solver import RefinedSolver
-from rmfs_lib.network import Network
+from rmfs_lib.paper.network import Network
 from rmfs_lib.results import ByNode, Result
 
 TRUSTED, MOST = 0.25, 0.9  # shares of the driving that the overlap may take
@@ -59,6 +59,6 @@ class Overlapped(RefinedSolver):
         return dataclasses.replace(
             result,
             inner_time=float(real.timed_share @ lengths / real.arrival_rate + last_picks),
-            queue_length=ByNode(real, lengths),
+            queue_length=ByNode(real.index, lengths),
             doubt=doubt if self._excess else result.doubt,
         )

@@ -14,7 +14,7 @@ from scipy.sparse.linalg import spsolve
 
 from rmfs_lib._frozen import Floats
 from rmfs_lib.methods.refined.constants import RowConstants
-from rmfs_lib.network import Network
+from rmfs_lib.paper.network import Network
 
 MOST_NODES = 48  # each station takes a dense solve over all nodes
 LOOSE, TIGHT = 0.35, 0.5  # links between which the warehouse's formula gives way to this one

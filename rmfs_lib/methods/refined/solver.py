@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import softmax
 
 from rmfs_lib._frozen import Floats
-from rmfs_lib.methods import external_queue, stability
+from rmfs_lib.methods import stability
 from rmfs_lib.methods.refined import absences, doubts
 from rmfs_lib.methods.refined.absences import Backlog
 from rmfs_lib.methods.refined.constants import (
@@ -22,7 +22,8 @@ from rmfs_lib.methods.refined.constants import (
 )
 from rmfs_lib.methods.refined.dispersion import Dispersion, Dispersions
 from rmfs_lib.methods.refined.twin import Twin, bounded
-from rmfs_lib.network import Network
+from rmfs_lib.paper import step3_external_queue
+from rmfs_lib.paper.network import Network
 from rmfs_lib.results import ByNode, Result
 
 NEVER = 1e-11  # once so few tasks wait, more robots change nothing inside
@@ -60,7 +61,8 @@ class RefinedSolver:
         # A twin with 7.6 robots has 8, the last of which is 0.4 short; that much of a task waits.
         self._tops = np.maximum(np.ceil(twin.fleets_inside).astype(int), 1)
         self._shorts = self._tops - twin.fleets_inside
-        below = np.exp(external_queue.log_loss(twin.closed))[self._tops - 1]
+        log_loss = step3_external_queue.log_loss(network.arrival_rate, twin.closed.throughput)
+        below = np.exp(log_loss)[self._tops - 1]
         odds = self._loads / (1 - self._loads)
         self._full = below * odds / (1 + below * odds)
         self._chances = self._full + self._shorts * below * (1 - self._full)
@@ -116,8 +118,8 @@ class RefinedSolver:
             external_wait=max(float(wait), 0.0),
             inner_time=inside.inner_time,
             wait_probability=min(max(float(self._chances[robots] + extra.chance), 0.0), 1.0),
-            queue_length=ByNode(self.network, inside.lengths),
-            utilisation=ByNode(self.network, inside.utilisations),
+            queue_length=ByNode(self.network.index, inside.lengths),
+            utilisation=ByNode(self.network.index, inside.utilisations),
             doubt=inside.doubt,
         )
 

@@ -18,10 +18,10 @@ from typing import Any
 import numpy as np
 
 from rmfs_lib._frozen import Floats
-from rmfs_lib.methods.product_form import ClosedNetwork
 from rmfs_lib.methods.refined import rows
 from rmfs_lib.methods.refined.constants import ROWS, Constants, RowConstants
-from rmfs_lib.network import Network
+from rmfs_lib.paper.network import Network
+from rmfs_lib.paper.product_form import ClosedNetwork
 
 # The twin fleets at which ``rows`` is asked. It is interpolated between them.
 KNOTS = np.unique(np.geomspace(2, 2**17, 49).round().astype(int))

@@ -6,13 +6,13 @@ from functools import cache
 
 from rmfs_lib import checks
 from rmfs_lib.methods import stability
-from rmfs_lib.methods.product_form import ClosedNetwork
 from rmfs_lib.methods.simulation import estimates, rare
 from rmfs_lib.methods.simulation.destinations import Destinations
 from rmfs_lib.methods.simulation.model import ELAPSED, TASKS, significant
 from rmfs_lib.methods.simulation.workers import Replications
-from rmfs_lib.network import Network
 from rmfs_lib.operations import Operations, Timetable
+from rmfs_lib.paper.network import Network
+from rmfs_lib.paper.product_form import ClosedNetwork
 
 STREAMS = 8
 SEARCH = 3e7  # visits for each fleet on the way to the smallest stable one

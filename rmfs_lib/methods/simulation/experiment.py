@@ -14,9 +14,9 @@ from rmfs_lib.methods.simulation.model import significant
 from rmfs_lib.methods.simulation.run import Run, ShortRunWarning
 from rmfs_lib.methods.simulation.summary import summarise
 from rmfs_lib.methods.simulation.workers import Replications, workers
-from rmfs_lib.network import Network, checked_network
 from rmfs_lib.operations import DAY, Operations
 from rmfs_lib.operations.day import checked_operations
+from rmfs_lib.paper.network import Network, checked_network
 from rmfs_lib.results import AccuracyWarning
 
 MIN_TASKS, MAX_TASKS = 100, 10**11

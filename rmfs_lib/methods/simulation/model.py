@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from rmfs_lib import checks
 from rmfs_lib._frozen import Floats
-from rmfs_lib.network import Network
+from rmfs_lib.paper.network import Network
 
 POOL, TRAVEL, STATION, SHARED = range(4)
 COUNT, ELAPSED, WAIT, INNER, WAITED, TURNOVER_SQUARED, TASKS = range(7)  # a slot's totals

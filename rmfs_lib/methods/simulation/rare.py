@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaln, xlogy
 
-from rmfs_lib.network import Network, Node
+from rmfs_lib.paper.network import Network, Node
 
 RARE = 0.005  # events a task; any run that is trusted has seen plenty of the commoner ones
 COVERED = 200  # events seen, after which the batches show their effect

@@ -6,8 +6,8 @@ from rmfs_lib import checks
 from rmfs_lib.methods import stability
 from rmfs_lib.methods.refined import overlap
 from rmfs_lib.methods.simulation import capacity
-from rmfs_lib.network import Network
 from rmfs_lib.operations import DAY, HOUR, Operations
+from rmfs_lib.paper.network import Network
 
 
 def problem(network: Network, robots: int, most: float, operations: Operations | None) -> str:

@@ -13,8 +13,8 @@ from rmfs_lib.methods.simulation.diary import Diary
 from rmfs_lib.methods.simulation.distribution import Distribution
 from rmfs_lib.methods.simulation.run import Run
 from rmfs_lib.methods.simulation.workers import Replications
-from rmfs_lib.network import Network
 from rmfs_lib.operations import Operations
+from rmfs_lib.paper.network import Network
 from rmfs_lib.results import ByNode
 
 
@@ -51,8 +51,8 @@ def summarise(
     unseen = seldom * 3 * stays[1] * network.arrival_rate / tasks
     for (name, sums), servers in zip(per_second.items(), [1, network.servers], strict=True):
         mean, width = estimates.ratio(sums, totals[arrays.ELAPSED])
-        means[name] = ByNode(network, mean)
-        widths[name] = ByNode(network, np.hypot(width, unseen / servers))
+        means[name] = ByNode(network.index, mean)
+        widths[name] = ByNode(network.index, np.hypot(width, unseen / servers))
     # If waiting is rare, the batches cannot show its spread, and a run can miss three spells of it.
     # A slow station draws a spell out, to somewhere between the backlog's memory and its own.
     # The turnover's batches show that station's swings already.

@@ -12,8 +12,8 @@ from rmfs_lib import checks
 from rmfs_lib.methods.simulation.day_model import compile_day
 from rmfs_lib.methods.simulation.model import compile_model, significant
 from rmfs_lib.methods.simulation.stream import SLOTS, Stream, advanced
-from rmfs_lib.network import Network
 from rmfs_lib.operations import Operations
+from rmfs_lib.paper.network import Network
 
 VISITS_PER_JOB = 5_000_000  # about a tenth of a second, which is how long Ctrl-C may take
 

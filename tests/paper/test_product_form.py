@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rmfs_lib as rmfs
-from rmfs_lib.methods.product_form import ClosedNetwork
+from rmfs_lib.paper.product_form import ClosedNetwork
 from tests import cases, oracles
 from tests.cases import line, trip
 

@@ -1,8 +1,8 @@
-"""A place in a network."""
+"""A node of the network: a trip, a station, or one with a load-dependent rate. Notebook 01."""
 
 import dataclasses
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,9 @@ import numpy as np
 from rmfs_lib import checks
 from rmfs_lib._frozen import Floats
 
-POOL = "0"
+POOL = "0"  # the node of idle robots
+
+Routing = Mapping[str, Mapping[str, float]]  # r(i, j), as routing[i][j]
 
 
 @dataclass(frozen=True)

@@ -1,25 +1,25 @@
-"""What a semi-open queueing network is, and whether one is valid."""
+"""A semi-open queueing network, and what follows from its routing alone. Notebooks 01 and 02."""
 
 import copy
 import dataclasses
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import spsolve
 
 from rmfs_lib import checks
 from rmfs_lib._frozen import Floats, FrozenMap, html_table, read_only
-from rmfs_lib.node import POOL, Node
+from rmfs_lib.paper import traffic_equations, validation
+from rmfs_lib.paper.node import POOL, Node, Routing
 
 
 @dataclass(frozen=True)
 class Network:
-    """Tasks arrive as a Poisson stream; each takes a robot from the pool through the nodes.
+    """Tasks arrive as a Poisson process; each takes a robot from the pool through the nodes.
 
     Args:
         nodes: The inner network.
@@ -32,16 +32,16 @@ class Network:
     """
 
     nodes: Sequence[Node]
-    routing: Mapping[str, Mapping[str, float]]
+    routing: Routing
     arrival_rate: float
     done_after: Sequence[str] = ()
     trusted_fleet: int | None = dataclasses.field(default=None, repr=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "nodes", _checked_nodes(self.nodes))
-        object.__setattr__(self, "routing", _checked_routing(self.routing, self.index))
+        object.__setattr__(self, "nodes", validation.checked_nodes(self.nodes))
+        object.__setattr__(self, "routing", validation.checked_routing(self.routing, self.index))
         object.__setattr__(self, "arrival_rate", checks.positive("arrival_rate", self.arrival_rate))
-        object.__setattr__(self, "done_after", _checked_ends(self.done_after, self.index))
+        object.__setattr__(self, "done_after", validation.checked_ends(self.done_after, self.index))
         if self.trusted_fleet is not None:
             trusted = checks.whole("trusted_fleet", self.trusted_fleet, 0)
             object.__setattr__(self, "trusted_fleet", trusted)
@@ -104,12 +104,12 @@ class Network:
     @cached_property
     def visits(self) -> Floats:
         """V, the mean visits to each node per task, from the traffic equations."""
-        return self._solve_traffic(np.ones(len(self.nodes)))
+        return self._visits(np.ones(len(self.nodes)))
 
     @cached_property
     def timed_visits(self) -> Floats:
         """The part of ``visits`` that is made while the task's clock runs."""
-        return self._solve_traffic(1 - self.stops_clock)
+        return self._visits(1 - self.stops_clock)
 
     @cached_property
     def timed_share(self) -> Floats:
@@ -171,16 +171,13 @@ class Network:
         values, rows, columns = zip(*entries, strict=True)
         return sparse.csr_array((values, (rows, columns)), shape=(len(place), len(place)))
 
-    def _solve_traffic(self, goes_on: Floats) -> Floats:
-        onward = sparse.diags_array(goes_on) @ self._matrix[1:, 1:]
-        system = (sparse.eye_array(len(self.nodes)) - onward).T.tocsc()
-        visits = np.atleast_1d(spsolve(system, self._matrix[[0], 1:].toarray().ravel()))
-        moves = {name: _successors(row) for name, row in self.routing.items()}
-        moves |= {node.name: [] for node, on in zip(self.nodes, goes_on, strict=True) if not on}
-        reached = _reachable(moves)  # so that rounding cannot give a cut-off node a visit
-        return read_only(
-            v if node.name in reached else 0.0 for node, v in zip(self.nodes, visits, strict=True)
-        )
+    def _visits(self, goes_on: Floats) -> Floats:
+        """Exactly 0 for a node that is cut off, to which rounding could give a visit."""
+        moves = {name: [to for to, p in row.items() if p > 0] for name, row in self.routing.items()}
+        moves |= {name: [] for name, j in self.index.items() if not goes_on[j]}
+        reached = traffic_equations.reachable(moves)
+        visits = traffic_equations.visits(self._matrix, goes_on)
+        return read_only(visits[j] if name in reached else 0.0 for name, j in self.index.items())
 
     def _repr_html_(self) -> str:
         def serving(node: Node) -> object:
@@ -207,90 +204,3 @@ def checked_network(network: object) -> Network:
             f"network must be a Network, such as Warehouse().network(), not {checks.quote(network)}"
         )
     return network
-
-
-def _checked_nodes(given: object) -> tuple[Node, ...]:
-    nodes = tuple(given) if isinstance(given, Iterable) else ()
-    if not nodes or not all(isinstance(node, Node) for node in nodes):
-        raise ValueError(f"nodes must be a list of one Node or more, not {checks.quote(given)}")
-    if len(nodes) > checks.MAX_NODES:
-        raise ValueError(f"nodes holds {len(nodes):,} nodes; the limit is {checks.MAX_NODES:,}")
-    seen = set()
-    for node in nodes:
-        if node.name in seen:
-            raise ValueError(f"nodes has the duplicate name {node.name!r}; give each its own")
-        seen.add(node.name)
-    return nodes
-
-
-def _checked_routing(given: object, names: Iterable[str]) -> Mapping[str, Mapping[str, float]]:
-    if not isinstance(given, Mapping) or not all(isinstance(r, Mapping) for r in given.values()):
-        raise ValueError(
-            "routing must map each name to its next stops, as in {'0': {'a': 1}, 'a': {'0': 1}}, "
-            f"not {checks.quote(given)}"
-        )
-    known = dict.fromkeys([POOL, *names])
-    for source, row in given.items():
-        for name in (source, *row):
-            if name not in known:
-                raise ValueError(
-                    f"routing names the unknown node {checks.quote(name)}; "
-                    + checks.suggestion(name, known)
-                )
-    rows = {}
-    for source in known:
-        if source not in given:
-            raise ValueError(f"routing has no row for {source!r}; say where robots go from there")
-        row = {
-            to: checks.share(f"routing from {source!r} to {to!r}", p)
-            for to, p in given[source].items()
-        }
-        if abs((total := math.fsum(row.values())) - 1) > checks.ROUNDING:
-            raise ValueError(f"routing from {source!r} sums to {total:.12g}; it must sum to 1")
-        rows[source] = FrozenMap(row)
-    if rows[POOL].get(POOL):
-        raise ValueError("routing leads from the pool '0' straight back; send each task to a node")
-    _check_way_back(rows)
-    return FrozenMap(rows)
-
-
-def _check_way_back(rows: Mapping[str, Mapping[str, float]]) -> None:
-    sources: dict[str, list[str]] = {name: [] for name in rows}
-    for source, row in rows.items():
-        for to in _successors(row):
-            sources[to].append(source)
-    free = _reachable(sources)
-    if trapped := [name for name in rows if name not in free]:
-        raise ValueError(
-            f"routing traps robots: they can never return from "
-            f"{checks.quote([name for name in trapped if name != POOL])} to the pool; "
-            "add a route that leads to '0'"
-        )
-
-
-def _checked_ends(given: object, names: Mapping[str, int]) -> tuple[str, ...]:
-    ends = [given] if isinstance(given, str) else () if given is None else given
-    if not isinstance(ends, Iterable):
-        raise ValueError(f"done_after must be a list of node names, not {checks.quote(given)}")
-    ends = list(ends)
-    for name in ends:
-        if not isinstance(name, str) or name not in names:
-            raise ValueError(
-                f"done_after names the unknown node {checks.quote(name)}; "
-                + checks.suggestion(name, names)
-            )
-    return tuple(dict.fromkeys(ends))
-
-
-def _successors(row: Mapping[str, float]) -> list[str]:
-    return [to for to, p in row.items() if p > 0]
-
-
-def _reachable(moves: Mapping[str, Sequence[str]]) -> set[str]:
-    """The names that a chain of moves from the pool can reach."""
-    found, frontier = {POOL}, [POOL]
-    while frontier:
-        fresh = set(moves[frontier.pop()]) - found
-        found |= fresh
-        frontier += fresh
-    return found

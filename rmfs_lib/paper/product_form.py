@@ -1,4 +1,7 @@
-"""The closed network, in which no robot ever idles, for every population at once.
+"""The closed network, in which no robot ever idles, for every population at once. Notebook 03.
+
+Its throughput X(n) = G(n − 1) / G(n) is the most that n robots can do, so a fleet of N is stable
+exactly when λ < X(N).
 
 A state (n_1, ..., n_J) has probability Π f_j(n_j) / G(n), with f_j(k) = Π_{i≤k} D_j / φ_j(i),
 and G is the convolution of all f_j. G leaves the range of a double within a few hundred robots,
@@ -16,7 +19,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import gammaln
 
 from rmfs_lib._frozen import Floats
-from rmfs_lib.network import Network, Node
+from rmfs_lib.paper.network import Network, Node
 
 
 @dataclass(frozen=True)
@@ -114,8 +117,8 @@ class ClosedNetwork:
 
     def log_weights(self, rate: float, up_to: int | None = None) -> Floats:
         """log G(n) rateⁿ for n = 0, ..., ``up_to``."""
-        upto = slice(None if up_to is None else up_to + 1)
-        return self._log_g[upto] + self._counts[upto] * np.log(rate * self._unit)
+        span = slice(None if up_to is None else up_to + 1)
+        return self._log_g[span] + self._counts[span] * np.log(rate * self._unit)
 
     def queue_lengths(self, busy: Floats, first: int = 0) -> Floats:
         """Mean robots at each node, if ``first`` + n are at work with probability ``busy[n]``."""

@@ -1,12 +1,36 @@
-"""Step (i): tasks that find the pool empty are lost, and arrive faster to make up for it."""
+"""Step (i): tasks that find the pool empty are lost, and arrive faster to make up for it.
+
+The pool is then one more exponential server, so the network has product form. This step gives the
+inner time. Notebook 04.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
 
 from rmfs_lib._frozen import Floats
-from rmfs_lib.methods.product_form import ClosedNetwork
+from rmfs_lib.paper.product_form import ClosedNetwork
+
+
+class LostCustomers(NamedTuple):
+    """The means of the lost-customers model at the rate λ_LC."""
+
+    adjusted_rate: float
+    inner_time: float
+    queue_lengths: Floats
+    utilisations: Floats
+
+
+def solve(closed: ClosedNetwork, robots: int) -> LostCustomers:
+    """Given that n robots are busy, they are spread as in the closed network of n."""
+    network = closed.network
+    rate = adjusted_rate(closed, robots)
+    busy = busy_robots(closed, robots, rate)
+    lengths = closed.queue_lengths(busy)
+    inner_time = float(network.timed_share @ lengths) / network.arrival_rate  # Little's law
+    return LostCustomers(rate, inner_time, lengths, closed.utilisations(busy))
 
 
 def busy_robots(closed: ClosedNetwork, robots: int, rate: float) -> Floats:
