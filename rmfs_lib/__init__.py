@@ -13,15 +13,15 @@ from rmfs_lib import _released
 if TYPE_CHECKING:
     from rmfs_lib.analysis import analyse, max_arrival_rate, min_robots, sweep
     from rmfs_lib.floor import Floor, GridFloor
-    from rmfs_lib.methods.simulation.experiment import simulate
-    from rmfs_lib.methods.simulation.run import Run, ShortRunWarning
-    from rmfs_lib.methods.simulation.tracing import Trace, trace
     from rmfs_lib.methods.stability import UnstableError
     from rmfs_lib.operations import Operations, Orders
     from rmfs_lib.paper.network import Network, Node
     from rmfs_lib.reading.layouts import read_layout
-    from rmfs_lib.reading.orders import read_orders
+    from rmfs_lib.reading.logs.orders import read_orders
     from rmfs_lib.results import AccuracyWarning, Result
+    from rmfs_lib.simulation.experiment import simulate
+    from rmfs_lib.simulation.run import Run, ShortRunWarning
+    from rmfs_lib.simulation.tracing import Trace, trace
     from rmfs_lib.sizing import Resampled, Sizing, UnreachableTargetError, resample_days, size_fleet
     from rmfs_lib.warehouse import Warehouse
 
@@ -61,11 +61,11 @@ _MODULES = {
     "operations": ("Operations", "Orders"),
     "paper.network": ("Network", "Node"),
     "reading.layouts": ("read_layout",),
-    "reading.orders": ("read_orders",),
+    "reading.logs.orders": ("read_orders",),
     "results": ("AccuracyWarning", "Result"),
-    "methods.simulation.experiment": ("simulate",),
-    "methods.simulation.run": ("Run", "ShortRunWarning"),
-    "methods.simulation.tracing": ("Trace", "trace"),
+    "simulation.experiment": ("simulate",),
+    "simulation.run": ("Run", "ShortRunWarning"),
+    "simulation.tracing": ("Trace", "trace"),
     "sizing": ("Resampled", "Sizing", "UnreachableTargetError", "resample_days", "size_fleet"),
     "warehouse": ("Warehouse",),
 }

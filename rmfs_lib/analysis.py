@@ -15,19 +15,19 @@ import numpy as np
 from rmfs_lib import checks
 from rmfs_lib.methods import Solver, SolverFactory, stability, traffic
 from rmfs_lib.methods.exact.solver import ExactSolver
-from rmfs_lib.methods.refined import overlap
-from rmfs_lib.methods.simulation import capacity as saturation
-from rmfs_lib.methods.simulation.workers import workers
+from rmfs_lib.methods.refined import early_release
 from rmfs_lib.operations.day import Operations, checked_operations
 from rmfs_lib.paper.network import Network, checked_network
 from rmfs_lib.paper.solver import PaperSolver
 from rmfs_lib.results import MEANS, AccuracyWarning, Result
+from rmfs_lib.simulation import capacity as saturation
+from rmfs_lib.simulation.parallel import workers
 
 if TYPE_CHECKING:
     import pandas as pd
 
 METHODS: dict[str, SolverFactory] = {
-    "refined": overlap.solver,
+    "refined": early_release.solver,
     "paper": PaperSolver,
     "exact": ExactSolver,
 }

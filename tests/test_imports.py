@@ -17,7 +17,7 @@ LAYERS = [
         "symbolic",
         "stored",
     },
-    {"methods", "reading"},
+    {"methods", "reading", "simulation"},
     {"analysis", "sizing", "accuracy"},
     {"plots", "running"},
     {"lesson"},

@@ -9,7 +9,7 @@ from scipy.optimize import least_squares
 import rmfs_lib as rmfs
 from rmfs_lib import accuracy
 from rmfs_lib._frozen import Floats
-from rmfs_lib.methods.refined.constants import Constants
+from rmfs_lib.methods.refined.fitted import Constants
 from rmfs_lib.methods.refined.solver import RefinedSolver
 
 START = Constants(0.1, 1, 0.1, 0.5, 0.5, 0.1, 0.5)

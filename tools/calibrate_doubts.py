@@ -12,7 +12,7 @@ from scipy.optimize import minimize
 
 from rmfs_lib import accuracy
 from rmfs_lib._frozen import Floats
-from rmfs_lib.methods.refined.constants import CapacityRisks, Risks
+from rmfs_lib.methods.refined.fitted import CapacityRisks, Risks
 from rmfs_lib.methods.refined.solver import RefinedSolver
 
 REACH, FREEDOM = 2.6, 5

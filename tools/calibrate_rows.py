@@ -11,9 +11,9 @@ from scipy.optimize import least_squares
 
 from rmfs_lib import accuracy
 from rmfs_lib._frozen import Floats
-from rmfs_lib.methods.refined.constants import FITTED, ROWS, RowConstants
+from rmfs_lib.methods.refined.equivalent import Twin
+from rmfs_lib.methods.refined.fitted import FITTED, ROWS, RowConstants
 from rmfs_lib.methods.refined.solver import RefinedSolver
-from rmfs_lib.methods.refined.twin import Twin
 
 WAIT_WEIGHT, CAPACITY_WEIGHT = 0.5, 2
 

@@ -17,7 +17,7 @@ from tqdm import tqdm
 import rmfs_lib as rmfs
 from rmfs_lib import stored
 from rmfs_lib.accuracy import built
-from rmfs_lib.methods.simulation import capacity
+from rmfs_lib.simulation import capacity
 
 GROUPS = ("line", "loop", "rare trip")
 SETS = {"calibration": range(563), "accuracy": range(10_000, 10_331)}  # the cases' seeds

@@ -17,7 +17,7 @@ from tqdm import tqdm
 
 import rmfs_lib as rmfs
 from rmfs_lib import stored
-from rmfs_lib.methods.simulation import capacity
+from rmfs_lib.simulation import capacity
 
 GROUPS = ("exponential", "general travel", "all general", "uneven")
 SETS = {"calibration": range(320), "accuracy": range(10_000, 10_320)}  # the cases' seeds

@@ -11,11 +11,11 @@ from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 from PIL import Image
 
-from rmfs_lib.methods.simulation.tracing import Trace
 from rmfs_lib.plots import sameness
 from rmfs_lib.plots.curves import panels
 from rmfs_lib.plots.floors import Geometry, draw_floor
 from rmfs_lib.plots.style import COLOUR, GREY, INK
+from rmfs_lib.simulation.tracing import Trace
 from rmfs_lib.warehouse import Warehouse
 
 FRAME_MILLISECONDS = 80

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rmfs_lib.methods.simulation.run import Run
 from rmfs_lib.operations import HOUR, Operations, Timetable
 from rmfs_lib.plots.curves import curve, level, panels
 from rmfs_lib.plots.style import GREY, PALE
+from rmfs_lib.simulation.run import Run
 from rmfs_lib.sizing import Target
 
 MIDDLES = np.arange(24) + 0.5

@@ -8,7 +8,8 @@ from typing import Any
 
 from rmfs_lib import checks
 from rmfs_lib.floor import Grid, GridFloor
-from rmfs_lib.reading import drawings, spelling, workbooks, xlayo
+from rmfs_lib.reading import drawings, workbooks, xlayo
+from rmfs_lib.reading.text import decode
 from rmfs_lib.warehouse import Warehouse
 
 MOST_BYTES = 10_000_000
@@ -71,9 +72,9 @@ def assembled(grid: Grid, written: Fields, given: Fields) -> Warehouse:
 def _text(content: bytes) -> str:
     """A floor is plain ASCII, so it does not matter in which code page its remarks are."""
     try:
-        return spelling.decode(content)
+        return decode(content)
     except ValueError:
-        return spelling.decode(content.decode("latin-1").removeprefix("ï»¿").encode())
+        return decode(content.decode("latin-1").removeprefix("ï»¿").encode())
 
 
 def _parsed(content: bytes, suffix: str) -> tuple[Grid, Fields]:

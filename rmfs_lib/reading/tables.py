@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from rmfs_lib.reading import spelling
+from rmfs_lib.reading.text import has_decimal, plain
 
 SEPARATORS = ";,\t|"
 TITLE_ROWS = 50  # how far down the headings are looked for
@@ -39,7 +39,7 @@ def csv_rows(text: str, score: Callable[[Rows], tuple[int, int]]) -> tuple[str, 
 
 def has_decimals(mark: str, rows: Rows) -> bool:
     cells = (cell for row in rows.values() for cell in row.values() if isinstance(cell, str))
-    return any(spelling.has_decimal(mark, cell) for cell in cells)
+    return any(has_decimal(mark, cell) for cell in cells)
 
 
 def _uncommented(line: str) -> str:
@@ -54,7 +54,7 @@ def records(lines: Iterable[str], separator: str, strict: bool = False) -> Itera
 def filled(table: Iterable[Sequence[str]]) -> Rows:
     """The cells that are not empty."""
     rows = {
-        number: {column: cell for column, cell in enumerate(row, 1) if spelling.plain(cell)}
+        number: {column: cell for column, cell in enumerate(row, 1) if plain(cell)}
         for number, row in enumerate(table, 1)
         if row
     }

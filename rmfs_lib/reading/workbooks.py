@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from rmfs_lib import checks
-from rmfs_lib.reading import spelling
 from rmfs_lib.reading.tables import Rows
+from rmfs_lib.reading.text import plain
 
 MARK = b"PK\x03\x04"  # how the file begins
 MOST_UNPACKED = 10_000_000  # bytes inside a workbook that is loaded whole
@@ -179,7 +179,7 @@ def _cells(sheet: Any, formulas: Any, outline: Outline) -> Rows:
         }
     found: Rows = {}
     for (number, column), value in sorted(values.items()):
-        if value is not None and spelling.plain(str(value)):
-            plain = isinstance(value, Formula | int | float)
-            found.setdefault(number, {})[column] = value if plain else str(value)
+        if value is not None and plain(str(value)):
+            kept = isinstance(value, Formula | int | float)
+            found.setdefault(number, {})[column] = value if kept else str(value)
     return found

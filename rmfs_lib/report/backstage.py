@@ -41,7 +41,7 @@ def clear(status_file: str) -> None:
 @functools.cache
 def _set_up(shell: Any) -> list[Any]:
     """Once in a kernel. Returns the filters of warnings that every notebook starts with."""
-    import rmfs_lib.methods.simulation.kernel  # noqa: F401
+    import rmfs_lib.simulation.event_loop  # noqa: F401
 
     vars(lesson)["Lesson"] = _Lesson
     shell.events.register("post_run_cell", lambda _: _progress.relay.write(""))

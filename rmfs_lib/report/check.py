@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from rmfs_lib.methods import traffic
-from rmfs_lib.methods.simulation.run import Run
 from rmfs_lib.report.plan import Plan, rounded
+from rmfs_lib.simulation.run import Run
 from rmfs_lib.sizing import Target
 from rmfs_lib.sizing.judge import Verdict
 

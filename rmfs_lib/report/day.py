@@ -105,7 +105,7 @@ def _orders(log: Path, options: Mapping[str, Any]) -> Orders:
 
 @lru_cache(maxsize=4)  # the rows of a table mostly share their log
 def _read(log: Path, options: Mapping[str, Any], _version: tuple[int, int]) -> Orders:
-    from rmfs_lib.reading.orders import read_orders  # loads pandas
+    from rmfs_lib.reading.logs.orders import read_orders  # loads pandas
 
     arguments = {field.removesuffix("_column"): value for field, value in options.items()}
     if isinstance(time := arguments.get("time"), str):

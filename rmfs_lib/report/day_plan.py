@@ -5,14 +5,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from rmfs_lib.methods.simulation.capacity import smallest_stable_fleet
-from rmfs_lib.methods.simulation.run import Run
 from rmfs_lib.methods.stability import UnstableError
 from rmfs_lib.operations import HOUR, Operations
 from rmfs_lib.report import judges
 from rmfs_lib.report.estimates import Estimates, clear_fleet
 from rmfs_lib.report.loads import Demand, ceilings, daily_loads, staffing
 from rmfs_lib.report.plan import Plan, rounded
+from rmfs_lib.simulation.capacity import smallest_stable_fleet
+from rmfs_lib.simulation.run import Run
 from rmfs_lib.sizing import Resampled, UnreachableTargetError, resample_days
 from rmfs_lib.sizing.search import search
 

@@ -4,10 +4,10 @@ import math
 from concurrent.futures import Executor
 
 from rmfs_lib import checks
-from rmfs_lib.methods.simulation.run import Run
 from rmfs_lib.report.designs import SHORTEST, Design, Site
 from rmfs_lib.report.stand_in import StandIn
 from rmfs_lib.report.trials import Trials
+from rmfs_lib.simulation.run import Run
 from rmfs_lib.sizing import Target
 
 FULL = 0.97  # the highest load of an option, unless the site already bears more

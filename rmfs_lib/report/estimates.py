@@ -9,7 +9,7 @@ from scipy.special import gammaincinv
 
 from rmfs_lib import checks
 from rmfs_lib.methods import stability
-from rmfs_lib.methods.refined import overlap
+from rmfs_lib.methods.refined import early_release
 from rmfs_lib.methods.refined.solver import RefinedSolver
 from rmfs_lib.paper.network import Network
 from rmfs_lib.report.judges import smallest
@@ -29,9 +29,9 @@ class Estimates:
 
     def solver(self, robots: int) -> RefinedSolver:
         if self.network.has_traffic:
-            return overlap.solver(self.network.for_fleet(robots), robots)
+            return early_release.solver(self.network.for_fleet(robots), robots)
         if self._solver is None or len(self._solver.capacity) <= robots:
-            self._solver = overlap.solver(self.network, robots + 10 + robots // 4)
+            self._solver = early_release.solver(self.network, robots + 10 + robots // 4)
         return self._solver
 
     def result(self, robots: int) -> Result | None:

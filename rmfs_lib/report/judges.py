@@ -7,12 +7,12 @@ from contextlib import ExitStack
 from functools import cache
 
 from rmfs_lib import checks
-from rmfs_lib.methods.simulation.experiment import estimate
-from rmfs_lib.methods.simulation.run import Run
-from rmfs_lib.methods.simulation.workers import workers
 from rmfs_lib.methods.stability import UnstableError
 from rmfs_lib.operations import Operations
 from rmfs_lib.paper.network import Network
+from rmfs_lib.simulation.experiment import estimate
+from rmfs_lib.simulation.parallel import workers
+from rmfs_lib.simulation.run import Run
 from rmfs_lib.sizing import Target
 from rmfs_lib.sizing.judge import Judge, Verdict
 

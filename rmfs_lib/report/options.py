@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from rmfs_lib.methods import traffic
-from rmfs_lib.methods.simulation.run import Run
-from rmfs_lib.methods.simulation.workers import workers
 from rmfs_lib.report.cheapest import cheapest
 from rmfs_lib.report.design_search import Search
 from rmfs_lib.report.designs import Costs, Design, Site
 from rmfs_lib.report.plan import Plan, rounded
 from rmfs_lib.report.smallest_changes import smallest_changes
+from rmfs_lib.simulation.parallel import workers
+from rmfs_lib.simulation.run import Run
 from rmfs_lib.sizing import Target
 
 __all__ = ["Costs", "Option", "options"]

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from rmfs_lib import checks
-from rmfs_lib.reading import spelling
+from rmfs_lib.reading.text import field_name, plain, read_list, read_number
 from rmfs_lib.report import timetables
 from rmfs_lib.warehouse import Warehouse
 
@@ -98,8 +98,8 @@ LONGEST_NAME = 200
 
 def known_field(label: str) -> str:
     """The parameter that a heading such as "Pick time (s)" stands for, or one of ``REMARKS``."""
-    name, *bracketed = re.split(r"[(\[]", spelling.plain(label[:200]).rstrip(":"), maxsplit=1)
-    field, unit = spelling.field_name(name), "".join(bracketed).strip(" )]")
+    name, *bracketed = re.split(r"[(\[]", plain(label[:200]).rstrip(":"), maxsplit=1)
+    field, unit = field_name(name), "".join(bracketed).strip(" )]")
     if REMARKS.fullmatch(field):
         return field
     if field.removeprefix("floor_") in FLOOR:
@@ -122,22 +122,22 @@ def read_value(field: str, value: Any, doubt_points: bool = False) -> Any:
         raise ValueError(f"unknown parameter {field!r}; {checks.suggestion(field, ALL_PARAMETERS)}")
     if field == "name":
         return _name(value)
-    if isinstance(value, str) and spelling.plain(value).lower() in ("", "null", "none", "~"):
+    if isinstance(value, str) and plain(value).lower() in ("", "null", "none", "~"):
         return None
     if value is not None and field in _READERS:
         return _READERS[field](field, value, doubt_points)
     if field == "pick_shares" and isinstance(value, str | list | tuple):
-        entries = spelling.items(value) if isinstance(value, str) else value
-        return [spelling.number(field, x, True) if isinstance(x, str) else x for x in entries]
+        entries = read_list(value) if isinstance(value, str) else value
+        return [read_number(field, x, True) if isinstance(x, str) else x for x in entries]
     if field == "pick_shares" and isinstance(value, int | float):
         return [value]
     if not isinstance(value, str):
         return value
     if field == "storage":
-        return spelling.plain(value).lower()
+        return plain(value).lower()
     if field in ("layout", "dispatch"):
-        return spelling.plain(value)
-    return spelling.number(field, value, field in SHARES, doubt_points)
+        return plain(value)
+    return read_number(field, value, field in SHARES, doubt_points)
 
 
 def _name(value: object) -> str | None:
@@ -170,7 +170,7 @@ def _heading(field: str, value: object, _: bool) -> str | bool:
 
 
 def _yes_or_no(field: str, value: object, _: bool) -> bool:
-    word = spelling.plain(str(value)).lower()
+    word = plain(str(value)).lower()
     if word not in ("true", "yes", "y", "1", "false", "no", "n", "0"):
         raise ValueError(f"{field} must be yes or no, not {checks.quote(value)}")
     return word in ("true", "yes", "y", "1")

@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Sequence
 
-from rmfs_lib.methods.simulation.run import Run
 from rmfs_lib.report.check import spans
+from rmfs_lib.simulation.run import Run
 from rmfs_lib.sizing import Target
 
 S = "\N{NO-BREAK SPACE}s"

@@ -11,9 +11,7 @@ import numpy as np
 
 from rmfs_lib import analysis, checks
 from rmfs_lib.methods import stability, traffic
-from rmfs_lib.methods.refined import overlap
-from rmfs_lib.methods.simulation import capacity, experiment
-from rmfs_lib.methods.simulation.run import Run
+from rmfs_lib.methods.refined import early_release
 from rmfs_lib.methods.stability import UnstableError
 from rmfs_lib.operations import Operations
 from rmfs_lib.paper.network import Network
@@ -22,6 +20,8 @@ from rmfs_lib.report.estimates import Anchor, Estimates
 from rmfs_lib.report.growth import grown
 from rmfs_lib.report.judges import RoughJudge, ThriftyJudge
 from rmfs_lib.report.loads import KINDS, nodes_of, utilisations
+from rmfs_lib.simulation import capacity, experiment
+from rmfs_lib.simulation.run import Run
 from rmfs_lib.sizing import Sizing, Target, UnreachableTargetError
 from rmfs_lib.sizing.judge import Verdict
 from rmfs_lib.sizing.search import search
@@ -85,7 +85,7 @@ class Plan:
         """By the refined method, or by simulation where that is in doubt."""
         network = self.network
         try:
-            fewest, doubt = stability.smallest_with_doubt(network, overlap.solver)
+            fewest, doubt = stability.smallest_with_doubt(network, early_release.solver)
             if not doubt or doubt == traffic.doubt(network, fewest):
                 return fewest
         except UnstableError as error:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from rmfs_lib import checks
-from rmfs_lib.reading import spelling
+from rmfs_lib.reading.text import decode
 from rmfs_lib.report import assumptions, documents, tables
 from rmfs_lib.report.documents import Entry
 from rmfs_lib.report.parameters import PATHS, REMARKS, known_field, read_value
@@ -32,12 +32,10 @@ def scenarios(
     try:
         content = _content(path)
         if path.suffix.lower() in DOCUMENTS:
-            written, table = documents.entries(spelling.decode(content)), None
+            written, table = documents.entries(decode(content)), None
         else:
             workbook = content.startswith(b"PK\x03\x04") or path.suffix.lower() == ".xlsx"
-            table = (
-                tables.from_xlsx(content) if workbook else tables.from_csv(spelling.decode(content))
-            )
+            table = tables.from_xlsx(content) if workbook else tables.from_csv(decode(content))
             rows = table.scenarios()
     except ValueError as error:
         raise ValueError(f"{file}{',' if str(error).startswith('row') else ':'} {error}") from None

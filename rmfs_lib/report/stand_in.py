@@ -13,13 +13,13 @@ from scipy.special import gammaincinv
 
 from rmfs_lib import checks
 from rmfs_lib.methods import stability
-from rmfs_lib.methods.refined import overlap
+from rmfs_lib.methods.refined import early_release
 from rmfs_lib.methods.refined.solver import RefinedSolver
-from rmfs_lib.methods.simulation.estimates import burst
 from rmfs_lib.operations import HOUR, Operations
 from rmfs_lib.paper.network import Network
 from rmfs_lib.report.designs import SHORTEST, Design, Site
 from rmfs_lib.report.loads import Demand, staffing
+from rmfs_lib.simulation.batch_means import burst
 from rmfs_lib.sizing import Target
 
 # One queue for all would be a bound, but a far one: a robot picks its station before the drive.
@@ -89,7 +89,7 @@ class StandIn:
         wanted = self._target.turnover
         size = math.ceil(1.4 * network.arrival_rate * network.demands.sum()) + 20
         for _ in range(3):
-            solver = overlap.solver(network, high := min(size, checks.MAX_ROBOTS))
+            solver = early_release.solver(network, high := min(size, checks.MAX_ROBOTS))
             figure, of_robots = self._figure(design, network, solver, high)
             if figure <= wanted or of_robots < 1e-3 * wanted:
                 break

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from rmfs_lib import checks
-from rmfs_lib.reading import spelling, workbooks
+from rmfs_lib.reading import workbooks
 from rmfs_lib.reading.tables import TITLE_ROWS, TOTALS, Rows, csv_rows, has_decimals
+from rmfs_lib.reading.text import field_name
 from rmfs_lib.reading.workbooks import Formula
 from rmfs_lib.report.documents import Entry
 from rmfs_lib.report.parameters import REMARKS, known_field
@@ -30,7 +31,7 @@ class Table:
                 f"it has {len(body):,} scenarios under its headings; give 1 to {MOST_SCENARIOS:,}"
             )
         last = max(body)
-        if len(body) > 1 and spelling.field_name(str(body[last].get(min(headings)))) in TOTALS:
+        if len(body) > 1 and field_name(str(body[last].get(min(headings)))) in TOTALS:
             raise ValueError(f"row {last}: a row of totals is no scenario; delete or rename it")
         numbering = [str(row.get(1)) for row in body.values()]
         counted = any(numbering == [str(i + s) for i in range(len(body))] for s in (0, 1))

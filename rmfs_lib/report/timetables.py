@@ -6,7 +6,7 @@ from typing import Any
 
 from rmfs_lib import checks
 from rmfs_lib.operations.timetable import DAY, HOUR, clock_seconds, clock_text
-from rmfs_lib.reading import spelling
+from rmfs_lib.reading.text import plain, read_list, read_number
 from rmfs_lib.report.documents import Pairs
 
 LONGEST = 50_000  # characters: enough for an entry a minute
@@ -18,7 +18,7 @@ _BETWEEN = re.compile(r" ?[;|] ?|(?:, ?| )(?=\d[\d:.h]*(?: ?[ap]\.?m\.?)?=)", re
 def timetable(field: str, value: Any, doubt_points: bool = False) -> Any:
     """Numbers by time of day, or a list of numbers. ``Operations`` checks what they say."""
     if isinstance(value, str) and not re.search("[:=h]", value[:LONGEST]):
-        value = spelling.items(value)
+        value = read_list(value)
     if isinstance(value, Mapping):
         value = [{_before_yaml(key): entry} for key, entry in value.items()]
     elif isinstance(value, list) and value and all(isinstance(x, Mapping) for x in value):
@@ -51,7 +51,7 @@ def _pairs(field: str, value: Any, colon: str, example: str) -> list[tuple[Any, 
         return None
     if len(value) > LONGEST:
         raise ValueError(f"{field} has {len(value):,} characters; the limit is {LONGEST:,}")
-    text = spelling.plain(value.replace("\n", ";")).strip("{}[] ")
+    text = plain(value.replace("\n", ";")).strip("{}[] ")
     text = re.sub("[\"'“”‘’]", "", re.sub("[\"'”’] ?:", "=", text))
     text = re.sub(rf" ?(?:=>?|->|→|{colon}) ?", "=", text)
     pairs = []
@@ -73,7 +73,7 @@ def _mapping(field: str, pairs: list[tuple[Any, Any]], share: bool, doubt: bool)
 
 
 def _number(field: str, value: Any, share: bool, doubt_points: bool) -> Any:
-    return spelling.number(field, value, share, doubt_points) if isinstance(value, str) else value
+    return read_number(field, value, share, doubt_points) if isinstance(value, str) else value
 
 
 def _before_yaml(key: Any) -> Any:
@@ -91,7 +91,7 @@ def _before_yaml(key: Any) -> Any:
 
 def _time(field: str, key: Any) -> str:
     """As "18:00", from "18", "18h00", "6 pm" or "18:00:00". The day's end is its start."""
-    if isinstance(key, str | int) and (match := _TIME.fullmatch(spelling.plain(str(key)))):
+    if isinstance(key, str | int) and (match := _TIME.fullmatch(plain(str(key)))):
         hours, minutes, seconds = (int(part or 0) for part in match.groups()[:3])
         if match[4]:
             afternoon = 12 * (match[4].lower() == "p")

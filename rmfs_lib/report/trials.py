@@ -6,13 +6,13 @@ from functools import cache
 from typing import NamedTuple
 
 from rmfs_lib import checks
-from rmfs_lib.methods.simulation import capacity, estimates, experiment
-from rmfs_lib.methods.simulation.run import Run
 from rmfs_lib.methods.stability import keeps_up
 from rmfs_lib.operations import HOUR, Operations
 from rmfs_lib.paper.network import Network
 from rmfs_lib.report.designs import Design, Site
 from rmfs_lib.report.loads import Demand, daily_loads, utilisations
+from rmfs_lib.simulation import batch_means, capacity, experiment
+from rmfs_lib.simulation.run import Run
 from rmfs_lib.sizing import Target
 
 PRECISION = 0.01  # a fleet that is still undecided here is passed over
@@ -119,7 +119,7 @@ class Trials:
         queueing = design.stations * loads["picking"] / (1 - loads["picking"])
         queueing += design.replenishers * (x := loads.get("replenishment", 0)) / (1 - x)
         queueing += (x := loads.get("charging", 0)) / (1 - x)
-        ample = 1.5 * (busy + 2 * estimates.burst(day) * queueing) + 10 * estimates.burst(day)
+        ample = 1.5 * (busy + 2 * batch_means.burst(day) * queueing) + 10 * batch_means.burst(day)
         if math.isfinite(guess):
             ample = max(ample, 1.5 * guess)
         fleets = [ample]
@@ -150,5 +150,5 @@ def _needed(network: Network, day: Operations | None, robots: int, most: float) 
     """About the tasks in a run that can be trusted, if the fleet can do ``most`` a second."""
     if day and day.orders is not None:
         return 0  # each replay starts afresh
-    memory = estimates.burst(day) * estimates.expected_memory(network, robots, most)
-    return (estimates.ENOUGH + 2) * estimates.BATCH * memory
+    memory = batch_means.burst(day) * batch_means.expected_memory(network, robots, most)
+    return (batch_means.ENOUGH + 2) * batch_means.BATCH * memory

@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
-from rmfs_lib.methods.simulation.run import Run
 from rmfs_lib.operations import Operations
 from rmfs_lib.report.judges import RoughJudge
 from rmfs_lib.report.plan import Plan
 from rmfs_lib.report.sensitivity import reach
+from rmfs_lib.simulation.run import Run
 
 MOST_PODS = 1000  # in an order; larger ones take too long to simulate
 TASKS = 3_000_000  # a fleet that clearly fails by then gets no more, and may get only a bound

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from rmfs_lib import checks
 from rmfs_lib._frozen import html_table
-from rmfs_lib.methods.simulation.run import Run
+from rmfs_lib.simulation.run import Run
 
 
 class UnreachableTargetError(ValueError):

@@ -4,9 +4,9 @@ import math
 
 from rmfs_lib import checks
 from rmfs_lib.methods import stability
-from rmfs_lib.methods.simulation import capacity
 from rmfs_lib.operations import DAY, HOUR, Timetable
 from rmfs_lib.paper.solver import PaperSolver
+from rmfs_lib.simulation import capacity
 from rmfs_lib.sizing.judge import Judge, Verdict
 
 

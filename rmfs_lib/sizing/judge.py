@@ -5,10 +5,10 @@ from enum import Enum, auto
 
 from rmfs_lib._frozen import FrozenMap
 from rmfs_lib.methods import stability
-from rmfs_lib.methods.simulation import capacity, experiment
-from rmfs_lib.methods.simulation.run import Run
 from rmfs_lib.operations import Operations
 from rmfs_lib.paper.network import Network
+from rmfs_lib.simulation import capacity, experiment
+from rmfs_lib.simulation.run import Run
 from rmfs_lib.sizing.answers import Sizing, Target
 
 PRECISION = 0.003  # a fleet still undecided at this half-width is too close to call

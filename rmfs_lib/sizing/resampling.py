@@ -10,10 +10,10 @@ import numpy as np
 from rmfs_lib import checks
 from rmfs_lib._frozen import FrozenMap, html_table
 from rmfs_lib.methods import stability
-from rmfs_lib.methods.simulation import experiment
-from rmfs_lib.methods.simulation.run import Run
-from rmfs_lib.methods.simulation.workers import workers
 from rmfs_lib.paper.network import Network, checked_network
+from rmfs_lib.simulation import experiment
+from rmfs_lib.simulation.parallel import workers
+from rmfs_lib.simulation.run import Run
 from rmfs_lib.sizing.answers import Sizing
 from rmfs_lib.sizing.judge import MOST_TASKS
 

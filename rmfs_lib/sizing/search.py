@@ -7,10 +7,10 @@ import numpy as np
 
 from rmfs_lib import checks
 from rmfs_lib.methods import stability
-from rmfs_lib.methods.simulation.workers import workers
 from rmfs_lib.operations.day import Operations, checked_operations
 from rmfs_lib.paper.network import Network, checked_network
 from rmfs_lib.results import AccuracyWarning
+from rmfs_lib.simulation.parallel import workers
 from rmfs_lib.sizing import doubling, steady
 from rmfs_lib.sizing.answers import Sizing, Target, UnreachableTargetError, seconds
 from rmfs_lib.sizing.judge import Judge, Verdict

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from rmfs_lib import checks
 from rmfs_lib.methods import Solver, stability
-from rmfs_lib.methods.refined import overlap
+from rmfs_lib.methods.refined import early_release
 from rmfs_lib.paper.network import Network
 from rmfs_lib.results import Result
 from rmfs_lib.sizing.judge import Judge, Verdict
@@ -43,16 +43,16 @@ def useful_fleets(network: Network) -> dict[int, Result]:
 
 def _solvers(network: Network) -> Iterator[tuple[int, Solver]]:
     """Each fleet from about the smallest stable one on, with a solver that covers it."""
-    first = stability.smallest_stable_fleet(network, overlap.solver)
+    first = stability.smallest_stable_fleet(network, early_release.solver)
     if network.has_traffic:  # each needs its own, so a large fleet goes up by a per cent at a time
         robots = first
         while robots <= network.largest_fleet(min(robots, checks.MAX_ROBOTS)):
-            yield robots, overlap.solver(network.for_fleet(robots), robots)
+            yield robots, early_release.solver(network.for_fleet(robots), robots)
             robots += 1 + robots // 100
         return
     done, size = 0, 2 * first + 30
     while done < (size := network.largest_fleet(min(size, checks.MAX_ROBOTS))):
-        solver = overlap.solver(network, size)
+        solver = early_release.solver(network, size)
         yield from ((robots, solver) for robots in range(done + 1, size + 1))
         done, size = size, 3 * size
 

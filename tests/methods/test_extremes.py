@@ -9,7 +9,7 @@ from scipy import stats
 
 import rmfs_lib as rmfs
 from rmfs_lib import Network, Node
-from rmfs_lib.methods.simulation import experiment
+from rmfs_lib.simulation import experiment
 from tests import oracles
 from tests.cases import line, trip
 
@@ -124,12 +124,12 @@ def test_the_advice_in_a_refusal_is_simulated():
     assert error.value.min_robots in (30, 31, 32)
 
 
-@pytest.mark.parametrize("kernel", ["simulation", "exact"])
+@pytest.mark.parametrize("kernel", ["simulation.event_loop", "methods.exact.gauss_seidel"])
 def test_the_kernels_load_where_nothing_can_be_cached(kernel, monkeypatch):
     from numba.core import caching
 
     monkeypatch.setattr(caching.CacheImpl, "_locator_classes", [])
-    spec = importlib.util.find_spec(f"rmfs_lib.methods.{kernel}.kernel")
+    spec = importlib.util.find_spec(f"rmfs_lib.{kernel}")
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     assert any(hasattr(value, "py_func") for value in vars(module).values())

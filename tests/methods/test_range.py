@@ -8,7 +8,7 @@ import pytest
 
 import rmfs_lib as rmfs
 from rmfs_lib import AccuracyWarning, Network, Node, accuracy
-from rmfs_lib.methods.refined import absences, rows
+from rmfs_lib.methods.refined import rare_trips, tandem
 from rmfs_lib.methods.refined.solver import RefinedSolver
 from tests import cases, oracles
 from tests.cases import line, trip
@@ -108,9 +108,9 @@ def test_a_certain_verdict_has_no_doubt():
 
 
 def test_networks_too_large_for_the_better_models_warn():
-    once(rmfs.analyse, constant_row(rows.MOST_NODES + 1, 0.5), 200, match="scv=0")
+    once(rmfs.analyse, constant_row(tandem.MOST_NODES + 1, 0.5), 200, match="scv=0")
     crowd = with_repairs(0.001, 1e6, 0.1)
-    assert crowd.arrival_rate * 1000 > absences.MOST_AWAY
+    assert crowd.arrival_rate * 1000 > rare_trips.MOST_AWAY
     once(rmfs.analyse, crowd, 115, match="one task in 1,000 spends 1e.06 s at 'away'")
 
 

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import rmfs_lib as rmfs
-from rmfs_lib.reading import columns
+from rmfs_lib.reading.logs import columns
 from tests.reading.logs import HEADINGS, LINES, as_book, as_text, is_the_log
 
 LOG, NINE = [HEADINGS, *LINES], "2024-03-12 09:00"

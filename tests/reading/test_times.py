@@ -5,7 +5,7 @@ import datetime
 import numpy as np
 import pytest
 
-from rmfs_lib.reading import stamps
+from rmfs_lib.reading.logs import timestamps
 from tests.reading.logs import HEADINGS, LINES, as_book, is_the_log
 
 UNIX, SERIAL = datetime.datetime(1970, 1, 1), datetime.datetime(1899, 12, 30)
@@ -92,7 +92,7 @@ def test_a_date_or_time_that_a_program_filled_in_is_not_taken_for_true(split, re
 
 
 def test_random_times_agree_with_the_standard_library(read, monkeypatch):
-    monkeypatch.setattr(stamps, "_BLOCK", 64)
+    monkeypatch.setattr(timestamps, "_BLOCK", 64)
     start = datetime.datetime(2023, 1, 1)
     seconds = np.sort(np.random.default_rng(1).integers(731 * 86_400_000, size=500)) / 1000
     seconds[0] = 1

@@ -6,14 +6,14 @@ from pathlib import Path
 import pytest
 
 from rmfs_lib import Operations, UnstableError, Warehouse
-from rmfs_lib.methods.simulation.experiment import estimate
-from rmfs_lib.methods.simulation.workers import workers
 from rmfs_lib.report import trials
 from rmfs_lib.report.day_plan import DayPlan
 from rmfs_lib.report.designs import Site
 from rmfs_lib.report.options import Costs, options
 from rmfs_lib.report.plan import Plan
 from rmfs_lib.report.scenario import Scenario
+from rmfs_lib.simulation.experiment import estimate
+from rmfs_lib.simulation.parallel import workers
 from rmfs_lib.sizing import Target
 
 HALL = Path(__file__).parents[2] / "examples" / "floors" / "hall.txt"

@@ -1,5 +1,6 @@
 """The true means of an exponential network, from its Markov chain.
 
-``lumping`` shrinks the network, ``chain`` lists its states and transitions, ``kernel`` sweeps the
-balance equations, ``iteration`` repeats that until the means settle, and ``solver`` reports them.
+``lumping`` shrinks the network, and ``chain`` lists its states and transitions, with ``placements``
+and ``tags``. ``gauss_seidel`` sweeps the balance equations, ``iteration`` repeats that until the
+means converge, and ``solver`` reports them.
 """

@@ -38,11 +38,11 @@ class SteadyState:
 
     def deepen(self, depth: int) -> None:
         """Add levels, starting them as copies of the last. In place, since memory is the limit."""
-        from rmfs_lib.methods.exact import kernel
+        from rmfs_lib.methods.exact import gauss_seidel
 
         rows, more = len(self.high), (0, depth - self.depth)
         self._shares.resize(self.chain.full + rows * (depth + 1), refcheck=False)
-        kernel.widen(self._shares, self.chain.full, rows, self.depth + 1, depth + 1)
+        gauss_seidel.widen(self._shares, self.chain.full, rows, self.depth + 1, depth + 1)
         self._mass, self._returns = (np.pad(v, more, "edge") for v in (self._mass, self._returns))
         self._ratios = np.pad(self._ratios, more, constant_values=min(self._decay, 1))
         self.depth = depth
@@ -115,13 +115,13 @@ class SteadyState:
         return float(self.chain.network.arrival_rate * self._mass[-1] / self._returns[-1])
 
     def _sweep(self) -> None:
-        from rmfs_lib.methods.exact import kernel
+        from rmfs_lib.methods.exact import gauss_seidel
 
         chain, mass, returns = self.chain, self._mass, self._returns
         rate = chain.network.arrival_rate
         aim = rate * mass[:-1] / returns[1:]
         self._ratios *= (aim / self._ratios) ** self._pull
-        kernel.sweep(
+        gauss_seidel.sweep(
             self.low,
             self.high,
             (chain.moves.indptr, chain.moves.indices, chain.moves.data),

@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from rmfs_lib._frozen import Floats
-from rmfs_lib.methods.refined.twin import Twin
+from rmfs_lib.methods.refined.equivalent import Twin
 
 
 class Dispersion(NamedTuple):

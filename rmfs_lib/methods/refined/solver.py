@@ -9,9 +9,10 @@ from scipy.special import softmax
 
 from rmfs_lib._frozen import Floats
 from rmfs_lib.methods import stability
-from rmfs_lib.methods.refined import absences, doubts
-from rmfs_lib.methods.refined.absences import Backlog
-from rmfs_lib.methods.refined.constants import (
+from rmfs_lib.methods.refined import error_bounds, rare_trips
+from rmfs_lib.methods.refined.dispersion import Dispersion, Dispersions
+from rmfs_lib.methods.refined.equivalent import Twin, bounded
+from rmfs_lib.methods.refined.fitted import (
     CAPACITY_SHARES,
     FITTED,
     ROWS,
@@ -20,8 +21,7 @@ from rmfs_lib.methods.refined.constants import (
     Risks,
     RowConstants,
 )
-from rmfs_lib.methods.refined.dispersion import Dispersion, Dispersions
-from rmfs_lib.methods.refined.twin import Twin, bounded
+from rmfs_lib.methods.refined.rare_trips import Backlog
 from rmfs_lib.paper import step3_external_queue
 from rmfs_lib.paper.network import Network
 from rmfs_lib.results import ByNode, Result
@@ -50,8 +50,8 @@ class RefinedSolver:
     ) -> None:
         self.network, self._constants, self._of_rows = network, constants, of_rows
         self._twin = twin = Twin(network, up_to, constants, of_rows)
-        self._rare = absences.rare_trips(network)
-        self._absences = absences.Absences(network, self._rare) if self._rare.any() else None
+        self._rare = rare_trips.rare_trips(network)
+        self._absences = rare_trips.Absences(network, self._rare) if self._rare.any() else None
         self.capacity = twin.capacity
         if self._absences and twin.general:
             self.capacity = bounded(network, self._absences.capacity(self._rates_at_home))
@@ -79,23 +79,23 @@ class RefinedSolver:
     @cached_property
     def _rates_at_home(self) -> Floats:
         """X(n) of the robots that are on no rare trip."""
-        home, up_to = absences.without(self.network, self._rare), len(self.capacity) - 1
+        home, up_to = rare_trips.without(self.network, self._rare), len(self.capacity) - 1
         return Twin(home, up_to, self._constants, self._of_rows).capacity
 
     @cached_property
     def capacity_risks(self) -> Floats:
-        return doubts.capacity_risks(self._twin)
+        return error_bounds.capacity_risks(self._twin)
 
     @cached_property
     def margins(self) -> Floats:
         """The share by which each X(n) may be off."""
         fitted = np.linalg.norm(self.capacity_risks.T * CAPACITY_SHARES, axis=1)
-        others = doubts.jam_margins(self._twin), doubts.lockstep_margins(self._twin)
+        others = error_bounds.jam_margins(self._twin), error_bounds.lockstep_margins(self._twin)
         return np.asarray(np.linalg.norm([fitted, *others], axis=0))
 
     def cause(self, robots: int) -> str:
         """Why this fleet's capacity has a margin."""
-        return doubts.of_capacity(self._twin, robots)
+        return error_bounds.of_capacity(self._twin, robots)
 
     def risks(self, robots: int) -> Risks:
         """The effect of each correction on this fleet's turnover."""
@@ -149,7 +149,7 @@ class RefinedSolver:
         norton = rate * float(self._waits[robots])
         outside = max(norton * scale + extra.outside, 0.0)
         untreated = self._absences is not None and not self._absences.covers(robots)
-        parts = doubts.Parts(
+        parts = error_bounds.Parts(
             robots=robots,
             load=load,
             chance=chance,
@@ -163,11 +163,13 @@ class RefinedSolver:
             factors=factors,
             leeway=twin.leeway(top, queueing),
         )
-        risks = doubts.risks(twin, parts, float(self.margins[robots]))
+        risks = error_bounds.risks(twin, parts, float(self.margins[robots]))
         errors = Risks(*np.multiply(risks, SHARES))
         margin = math.hypot(*errors)
         doubt = (
-            doubts.of_turnover(twin, parts, errors, margin) if margin > doubts.TOLERANCE else None
+            error_bounds.of_turnover(twin, parts, errors, margin)
+            if margin > error_bounds.TOLERANCE
+            else None
         )
         return _Inside(robots, scale, inner_time, lengths, utilisations, extra, risks, doubt)
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from rmfs_lib import checks
-from rmfs_lib.methods.simulation.diary import Diary
-from rmfs_lib.methods.simulation.distribution import Distribution
 from rmfs_lib.operations import Operations
 from rmfs_lib.results import Result
+from rmfs_lib.simulation.distribution import Distribution
+from rmfs_lib.simulation.hourly import Diary
 
 if TYPE_CHECKING:
     import pandas as pd

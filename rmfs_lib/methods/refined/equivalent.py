@@ -18,8 +18,8 @@ from typing import Any
 import numpy as np
 
 from rmfs_lib._frozen import Floats
-from rmfs_lib.methods.refined import rows
-from rmfs_lib.methods.refined.constants import ROWS, Constants, RowConstants
+from rmfs_lib.methods.refined import tandem
+from rmfs_lib.methods.refined.fitted import ROWS, Constants, RowConstants
 from rmfs_lib.paper.network import Network
 from rmfs_lib.paper.product_form import ClosedNetwork
 
@@ -53,11 +53,11 @@ class Twin:
         spread = math.sqrt(driving @ (network.means * network.scvs))
         self.jitter = min(spread / driving.sum(), 1) if driving.any() else 1.0
 
-        self.links = rows.links(network, 1.0 * stations) if self.general else 0.0 * stations
-        self.tightness = rows.tightness(self.links)
-        self.in_rows = self.tightness if len(network.visited) <= rows.MOST_NODES else 0.0
+        self.links = tandem.links(network, 1.0 * stations) if self.general else 0.0 * stations
+        self.tightness = tandem.tightness(self.links)
+        self.in_rows = self.tightness if len(network.visited) <= tandem.MOST_NODES else 0.0
         if self.in_rows:
-            self._rows = rows.Rows(network, of_rows)
+            self._rows = tandem.Rows(network, of_rows)
 
         real = np.arange(up_to + 1.0)
         if not self.general:

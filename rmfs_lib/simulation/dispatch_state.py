@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmfs_lib._frozen import Floats
-from rmfs_lib.methods.simulation.destinations import Destinations
-from rmfs_lib.methods.simulation.model import NOBODY, significant
 from rmfs_lib.operations import DAY, HOUR, Operations, Timetable
 from rmfs_lib.paper.network import Network
 from rmfs_lib.paper.product_form import ClosedNetwork
+from rmfs_lib.simulation.destinations import Destinations
+from rmfs_lib.simulation.model import NOBODY, significant
 
 MIN_DAILY_ORDERS, MAX_DAILY_TASKS = 0.01, 50_000_000
 

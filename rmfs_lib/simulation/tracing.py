@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rmfs_lib import checks
-from rmfs_lib.methods.simulation import model as arrays
-from rmfs_lib.methods.simulation.day_model import Day, compile_day
-from rmfs_lib.methods.simulation.stream import Stream
 from rmfs_lib.operations import Operations
 from rmfs_lib.operations.day import checked_operations
 from rmfs_lib.paper.network import POOL, Network, checked_network
+from rmfs_lib.simulation import model as arrays
+from rmfs_lib.simulation.dispatch_state import Day, compile_day
+from rmfs_lib.simulation.replication import Stream
 
 if TYPE_CHECKING:
     import pandas as pd

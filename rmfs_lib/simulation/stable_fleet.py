@@ -4,10 +4,10 @@ from concurrent.futures import Executor
 
 from rmfs_lib import checks
 from rmfs_lib.methods import stability
-from rmfs_lib.methods.refined import overlap
-from rmfs_lib.methods.simulation import capacity
+from rmfs_lib.methods.refined import early_release
 from rmfs_lib.operations import DAY, HOUR, Operations
 from rmfs_lib.paper.network import Network
+from rmfs_lib.simulation import capacity
 
 
 def problem(network: Network, robots: int, most: float, operations: Operations | None) -> str:
@@ -35,7 +35,7 @@ def explained(
     hopeless = not stability.keeps_up(network, network.ceiling)
     crowding = any(node.speed for node in network.visited)  # a smaller fleet may then be the cure
     if operations is None and (exact or hopeless or crowding):
-        return stability.unstable(network, overlap.solver, robots, most)
+        return stability.unstable(network, early_release.solver, robots, most)
     enough, sure = capacity.stable_fleet(network, executor, operations, robots)
     advice = f"{enough:,} robots would do" if enough else "more robots would not help enough"
     advice = advice if sure else f"about {advice}"

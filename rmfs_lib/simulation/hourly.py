@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rmfs_lib._frozen import Floats
-from rmfs_lib.methods.simulation import day_model as arrays
-from rmfs_lib.methods.simulation.day_model import BACKLOG, ORDERS, TURNOVERS, WORKING, Day
-from rmfs_lib.methods.simulation.model import octave_edges
-from rmfs_lib.methods.simulation.stream import Stream
 from rmfs_lib.operations import DAY, HOUR, Orders
+from rmfs_lib.simulation import dispatch_state as arrays
+from rmfs_lib.simulation.dispatch_state import BACKLOG, ORDERS, TURNOVERS, WORKING, Day
+from rmfs_lib.simulation.model import octave_edges
+from rmfs_lib.simulation.replication import Stream
 
 if TYPE_CHECKING:
     import pandas as pd

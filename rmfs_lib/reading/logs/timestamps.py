@@ -3,6 +3,7 @@
 A column has few *shapes*, such as "00 Feb 0000 0:00 PM", however many values it has. Each shape
 is parsed once, to find where its fields stand, and the digits of all its values are then read as
 one array. Nothing is guessed here: ``calendar`` decides what 01/02/2024 means.
+``pandas.to_datetime`` will not do: it fails on several of these forms, and swaps day and month.
 """
 
 import enum
@@ -19,7 +20,7 @@ from numpy.typing import NDArray
 
 from rmfs_lib._frozen import Floats
 from rmfs_lib.operations import DAY, HOUR
-from rmfs_lib.reading import spelling
+from rmfs_lib.reading.text import plain, unaccented
 
 Texts = NDArray[np.object_]
 Spans = dict[str, tuple[int, int]]
@@ -78,7 +79,7 @@ class Style(enum.IntEnum):
 
 
 @dataclass
-class Stamps:
+class Timestamps:
     """A column of dates, times of day or both.
 
     Attributes:
@@ -112,9 +113,9 @@ class _Shape(NamedTuple):
     traits: tuple[str, ...] = ()
 
 
-def parse(texts: Texts) -> Stamps:
+def parse(texts: Texts) -> Timestamps:
     size = len(texts)
-    stamps = Stamps(np.zeros(size, np.int8), np.zeros(size, np.int32), np.full(size, np.nan))
+    stamps = Timestamps(np.zeros(size, np.int8), np.zeros(size, np.int32), np.full(size, np.nan))
     for start in range(0, size, _BLOCK):
         for text, rows, digits in _by_shape(texts[start : start + _BLOCK]):
             if shape := _shape(text):
@@ -156,7 +157,9 @@ def _by_shape(texts: Texts) -> Iterator[tuple[str, NDArray[np.intp], NDArray[np.
             yield text, rows, sliding_window_view(digits, len(text))[ends[rows] - len(text)]
 
 
-def _read(shape: _Shape, digits: NDArray[np.uint8], into: Stamps, rows: NDArray[np.intp]) -> None:
+def _read(
+    shape: _Shape, digits: NDArray[np.uint8], into: Timestamps, rows: NDArray[np.intp]
+) -> None:
     def number(name: str) -> NDArray[np.int64]:
         first, end = shape.spans.get(name, (0, 0))
         value = np.zeros(len(rows), np.int64)
@@ -208,7 +211,7 @@ def _dates(days: NDArray[np.datetime64]) -> NDArray[np.int64]:
 @functools.lru_cache(maxsize=4096)
 def _shape(text: str) -> _Shape | None:
     """Where the fields stand in a value whose digits were all made 0."""
-    if not spelling.plain(text).strip("\x1a"):
+    if not plain(text).strip("\x1a"):
         return _Shape(Style.BLANK, {})
     if (number := _NUMBER.fullmatch(text)) and (shape := _count(number)):
         return shape
@@ -247,7 +250,7 @@ def _count(number: re.Match[str]) -> _Shape | None:
 
 def _date(text: str, if_none: Style | None = None) -> _Shape | None:
     numbers = [found.span() for found in re.finditer("0+", text)]
-    words = re.findall(r"[^\W0_]+", spelling.unaccented(text).lower())
+    words = re.findall(r"[^\W0_]+", unaccented(text).lower())
     months = [_month(word) for word in words if not _FILLER.fullmatch(word)]
     widths = "".join(str(min(end - first, 9)) for first, end in numbers).replace("1", "2")
     if not numbers and not words and if_none:

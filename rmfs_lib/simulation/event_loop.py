@@ -17,11 +17,11 @@ import numpy as np
 from numba import njit
 
 from rmfs_lib import _jit
-from rmfs_lib.methods.simulation import compiled, day_model, dispatch
-from rmfs_lib.methods.simulation import model as arrays
-from rmfs_lib.methods.simulation.compiled import bin_of, bits, inlined
-from rmfs_lib.methods.simulation.day_model import BACKLOG, WORKING, Day
-from rmfs_lib.methods.simulation.model import (
+from rmfs_lib.simulation import compiled, dispatch, dispatch_state
+from rmfs_lib.simulation import model as arrays
+from rmfs_lib.simulation.compiled import bin_of, bits, inlined
+from rmfs_lib.simulation.dispatch_state import BACKLOG, WORKING, Day
+from rmfs_lib.simulation.model import (
     BUSY,
     COUNT,
     ELAPSED,
@@ -46,7 +46,7 @@ from rmfs_lib.methods.simulation.model import (
 
 
 # Nothing in here allocates, and counting references to the arrays would cost a sixth of the time.
-@_jit.kept(compiled, day_model, dispatch, arrays, error_model="numpy", _nrt=False)
+@_jit.kept(compiled, dispatch_state, dispatch, arrays, error_model="numpy", _nrt=False)
 def run(
     model: Model,
     state: State,

@@ -14,10 +14,10 @@ import numpy as np
 from scipy.special import stdtrit
 
 from rmfs_lib._frozen import Floats
-from rmfs_lib.methods.simulation.model import COUNT, INNER, TURNOVER_SQUARED, WAIT
-from rmfs_lib.methods.simulation.stream import Stream
 from rmfs_lib.operations import Operations
 from rmfs_lib.paper.network import Network
+from rmfs_lib.simulation.model import COUNT, INNER, TURNOVER_SQUARED, WAIT
+from rmfs_lib.simulation.replication import Stream
 
 WARM_UP = 3  # memories dropped from the start of each stream
 BATCH = 10  # memories in a batch, so that neighbouring batches are all but independent

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from rmfs_lib._frozen import Floats
-from rmfs_lib.methods.simulation import estimates
-from rmfs_lib.methods.simulation import model as arrays
-from rmfs_lib.methods.simulation.model import SPLIT, Model
-from rmfs_lib.methods.simulation.stream import Stream
+from rmfs_lib.simulation import batch_means
+from rmfs_lib.simulation import model as arrays
+from rmfs_lib.simulation.model import SPLIT, Model
+from rmfs_lib.simulation.replication import Stream
 
 EDGES = arrays.octave_edges(arrays.LOWEST_OCTAVE, arrays.OCTAVES, arrays.FINE_BITS)
 EDGES[-1] = math.inf
@@ -85,5 +85,5 @@ class Distribution:
     def _first(self, bins: int) -> tuple[float, float]:
         """The share of the turnovers in the first so many bins, and its half-width."""
         covered = np.bincount(self.parents[:bins], self.portions[:bins], self.batches.shape[1])
-        share, half_width = estimates.ratio(self.batches @ covered, self.batches.sum(axis=1))
+        share, half_width = batch_means.ratio(self.batches @ covered, self.batches.sum(axis=1))
         return float(np.round(share, 14)), float(half_width)

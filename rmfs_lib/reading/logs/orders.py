@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from rmfs_lib import checks
 from rmfs_lib._frozen import Floats
 from rmfs_lib.operations import DAY, HOUR, Orders
-from rmfs_lib.reading import columns, headings
-from rmfs_lib.reading.cells import OrderNumbers
-from rmfs_lib.reading.lines import Lines
-from rmfs_lib.reading.stamps import Texts
+from rmfs_lib.reading.logs import columns, headings
+from rmfs_lib.reading.logs.cells import OrderNumbers
+from rmfs_lib.reading.logs.lines import Lines
+from rmfs_lib.reading.logs.timestamps import Texts
 
 Heading = str | Literal[False] | None
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from rmfs_lib._frozen import Floats
 from rmfs_lib.operations.orders import MAX_DAYS
-from rmfs_lib.reading.stamps import Stamps, Style
+from rmfs_lib.reading.logs.timestamps import Style, Timestamps
 
 STRAY_DAYS, STRAY_SHARE = 90, 0.01  # so few rows, so far from the rest, are taken for an error
 LONG_GAP = 14  # days without an order that deserve a note
@@ -15,7 +15,7 @@ LONG_GAP = 14  # days without an order that deserve a note
 Cite = Callable[[int], str]  # from a position in the column to "'13/02/2024' in row 7"
 
 
-def days(stamps: Stamps, day_first: bool | None, cite: Cite) -> tuple[Floats, list[str]]:
+def days(stamps: Timestamps, day_first: bool | None, cite: Cite) -> tuple[Floats, list[str]]:
     """Days since 1970, NaN where a value has no date that exists, and notes on what was decided."""
     found, notes = _days(stamps.dates), []
     is_open = stamps.styles == Style.OPEN
@@ -112,7 +112,7 @@ def _check_one_style(styles: NDArray[np.int8], cite: Cite) -> None:
         )
 
 
-def _check_short_years(stamps: Stamps, cite: Cite) -> None:
+def _check_short_years(stamps: Timestamps, cite: Cite) -> None:
     """24-03-15 may have its year first. Then the last number changes more than the first."""
     dated = stamps.styles >= Style.PLAIN
     dates = np.unique(stamps.dates[dated])

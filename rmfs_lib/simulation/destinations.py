@@ -15,9 +15,9 @@ from scipy.sparse.linalg import splu
 
 from rmfs_lib import checks
 from rmfs_lib._frozen import Floats
-from rmfs_lib.methods.simulation.model import NOBODY, ROUTE, alias_table
 from rmfs_lib.operations import Operations, Timetable
 from rmfs_lib.paper.network import Network
+from rmfs_lib.simulation.model import NOBODY, ROUTE, alias_table
 
 WAY = np.dtype([("first_route", "i4"), ("routes", "i4")])
 

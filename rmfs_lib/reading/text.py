@@ -46,6 +46,7 @@ def _code_pages(content: bytes) -> list[str]:
     """A file does not say its code page: take this Windows machine's, or else the Western one.
 
     Four odd bytes in a row are no Western word, and UTF-8 with a stray byte is no code page.
+    Guessing from the letters, as charset-normalizer does, garbles short texts.
     """
     if re.fullmatch(r"cp\d+", own := locale.getencoding()) and own != "cp1252":
         return [own]
@@ -76,7 +77,7 @@ def has_decimal(mark: str, text: str) -> bool:
     return mark in text and bool(_PLAIN.fullmatch(text)) and not _GROUPED.fullmatch(text)
 
 
-def number(field: str, text: str, share: bool = False, doubt_points: bool = False) -> float:
+def read_number(field: str, text: str, share: bool = False, doubt_points: bool = False) -> float:
     """What the writer meant, or a refusal where that is open.
 
     Args:
@@ -85,7 +86,7 @@ def number(field: str, text: str, share: bool = False, doubt_points: bool = Fals
     """
     digits = plain(text)
     if share and digits.endswith("%"):
-        return float(f"{number(field, digits[:-1], False, doubt_points) / 100:.15g}")
+        return float(f"{read_number(field, digits[:-1], False, doubt_points) / 100:.15g}")
     if (grouped := _GROUPED.fullmatch(digits)) and grouped["mark"] not in (grouped["rest"] or ""):
         mark = grouped["mark"]
         if mark not in ",." or grouped["rest"] or digits.count(mark) > 1:
@@ -103,7 +104,7 @@ def number(field: str, text: str, share: bool = False, doubt_points: bool = Fals
     return float(digits.replace(",", "."))
 
 
-def items(text: str) -> list[str]:
+def read_list(text: str) -> list[str]:
     """The entries of a list in one cell: "0.7, 0.3", "[0.7,0.3]", "0,7; 0,3" or "70% 30%"."""
     text = plain(text).strip("[]() ").replace(" %", "%")
     parts = [part for part in re.split(r"\s*[;|]\s*|,?\s+", text) if part]

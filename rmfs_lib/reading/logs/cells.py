@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmfs_lib._frozen import Floats
-from rmfs_lib.reading import spelling
-from rmfs_lib.reading.stamps import Texts
+from rmfs_lib.reading.logs.timestamps import Texts
+from rmfs_lib.reading.text import plain, read_number
 
 _QUANTITY = re.compile(r"""[='"]*(?P<before>[-(])?\+?(?P<size>[\d.,' ’]*\d)(?P<after>-)?[^\d-]*""")
 _BARE = bytes(set(range(33, 127)) - set(b"\"'.="))  # characters that need no tidying
@@ -51,7 +51,7 @@ def each(texts: Texts, read: Callable[[str], float]) -> Floats:
 
 
 def is_blank(text: str) -> bool:
-    return not spelling.plain(text).strip("\x1a")
+    return not plain(text).strip("\x1a")
 
 
 def sign(text: str) -> float:
@@ -65,7 +65,7 @@ def sign(text: str) -> float:
 def size(text: str) -> float:
     """The number, or NaN."""
     try:
-        found = spelling.number("pods", text.lstrip("='\"").rstrip('"'), doubt_points=True)
+        found = read_number("pods", text.lstrip("='\"").rstrip('"'), doubt_points=True)
     except ValueError:
         return np.nan
     return found if np.isfinite(found) else np.nan
@@ -83,7 +83,7 @@ def _distinct(texts: Texts) -> tuple[NDArray[np.intp], Texts]:
 
 
 def _plain(text: str) -> str:
-    return spelling.plain(unicodedata.normalize("NFKC", text))
+    return plain(unicodedata.normalize("NFKC", text))
 
 
 def _tidy(text: str) -> str:

@@ -12,10 +12,11 @@ from typing import IO, Any
 import numpy as np
 
 from rmfs_lib import checks
-from rmfs_lib.reading import spelling, tables, workbooks
-from rmfs_lib.reading.headings import Headings, Wanted
-from rmfs_lib.reading.stamps import Texts
+from rmfs_lib.reading import tables, workbooks
+from rmfs_lib.reading.logs.headings import Headings, Wanted
+from rmfs_lib.reading.logs.timestamps import Texts
 from rmfs_lib.reading.tables import Rows
+from rmfs_lib.reading.text import NOT_TEXT, encodings, plain
 
 MOST_LINES, MOST_BYTES = 10_000_000, 2_000_000_000  # of a CSV file
 MOST_UNPACKED = 500_000_000  # bytes inside an xlsx file
@@ -51,7 +52,7 @@ class Columns:
         if not head:
             raise ValueError("it is empty")
         top, _ = wanted.heading_row(head)
-        headings = {column: spelling.plain(text) for column, text in head[top].items()}
+        headings = {column: plain(text) for column, text in head[top].items()}
         return cls(top, headings, wanted.columns(headings), len(wanted.names["time"] or ()) == 2)
 
     @property
@@ -98,7 +99,7 @@ def _survey(file: IO[bytes]) -> str:
         if not sample and (not block.isascii() or 0 in block[:2]):
             sample = block
     file.seek(0)
-    candidates = spelling.encodings(sample)
+    candidates = encodings(sample)
     for encoding in candidates:
         try:
             codecs.getincrementaldecoder(encoding)().decode(sample)
@@ -113,7 +114,7 @@ def _from_csv(text: IO[str], wanted: Wanted) -> Columns:
 
     start = text.read(_HEAD_CHARACTERS)
     if (content := start.rstrip("\0")).count("\0") > 1 + len(content) // 500:
-        raise ValueError(spelling.NOT_TEXT)
+        raise ValueError(NOT_TEXT)
     heads = {
         separator: list(itertools.islice(tables.records(io.StringIO(start), separator), _HEAD_ROWS))
         for separator in tables.SEPARATORS
@@ -229,7 +230,7 @@ def _log_sheet(book: Any, wanted: Wanted) -> tuple[Any, Rows]:
 def _head(sheet: Any) -> Rows:
     head: Rows = {}
     for cell in itertools.takewhile(lambda c: c["row"] <= _HEAD_ROWS, workbooks.cells(sheet)):
-        if spelling.plain(text := _text(cell["value"])):
+        if plain(text := _text(cell["value"])):
             head.setdefault(cell["row"], {})[cell["column"]] = text
     return head
 

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import spsolve
 
 from rmfs_lib._frozen import Floats
-from rmfs_lib.methods.refined.constants import RowConstants
+from rmfs_lib.methods.refined.fitted import RowConstants
 from rmfs_lib.paper.network import Network
 
 MOST_NODES = 48  # each station takes a dense solve over all nodes

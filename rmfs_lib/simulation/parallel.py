@@ -9,11 +9,11 @@ from contextlib import contextmanager
 import numpy as np
 
 from rmfs_lib import checks
-from rmfs_lib.methods.simulation.day_model import compile_day
-from rmfs_lib.methods.simulation.model import compile_model, significant
-from rmfs_lib.methods.simulation.stream import SLOTS, Stream, advanced
 from rmfs_lib.operations import Operations
 from rmfs_lib.paper.network import Network
+from rmfs_lib.simulation.dispatch_state import compile_day
+from rmfs_lib.simulation.model import compile_model, significant
+from rmfs_lib.simulation.replication import SLOTS, Stream, advanced
 
 VISITS_PER_JOB = 5_000_000  # about a tenth of a second, which is how long Ctrl-C may take
 

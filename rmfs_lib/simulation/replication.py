@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from rmfs_lib.methods.simulation import day_model
-from rmfs_lib.methods.simulation import model as arrays
-from rmfs_lib.methods.simulation.day_model import Day
-from rmfs_lib.methods.simulation.model import SPLIT, Model
+from rmfs_lib.simulation import dispatch_state
+from rmfs_lib.simulation import model as arrays
+from rmfs_lib.simulation.dispatch_state import Day
+from rmfs_lib.simulation.model import SPLIT, Model
 
 SLOTS = 32
 ENDLESS = 2**62
@@ -39,7 +39,7 @@ class Stream:
         self.histogram = np.zeros((SLOTS, arrays.BINS), np.uint32)
         self.detail = np.zeros((arrays.BINS * SPLIT, 2))  # each fine bin's count and sum
         self.horizon = 0.0  # the latest time that the clock has shown
-        self.desk = day and day_model.empty_desk(day, robots)
+        self.desk = day and dispatch_state.empty_desk(day, robots)
         self.warm_up = warm_up  # steps that the desk's tables leave out
         # Orders have a generator of their own, so that every fleet meets the same ones.
         child = np.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, 0))
@@ -47,10 +47,10 @@ class Stream:
 
     def move(self, model: Model, day: Day | None, tasks: int, row: int, log: Any) -> None:
         """Run the event loop for so many tasks, or until the time that the desk has set."""
-        from rmfs_lib.methods.simulation import kernel
+        from rmfs_lib.simulation import event_loop
 
         sums = self.totals[row], self.seconds[row], (self.histogram[row], self.detail)
-        self.tasks += kernel.run(
+        self.tasks += event_loop.run(
             model, self.state, self.rng, tasks, *sums, log, day, self.desk, self.demand
         )
         clock, replayed = self.state.clock[0], day.rules["step"][0] if day and len(day.log) else 0
@@ -74,7 +74,7 @@ class Stream:
             return steps
         if len(day.log):
             return steps * int(day.rules["step_tasks"][0])
-        arrays.rewind(self.state, back := day_model.rewind(day, self.desk, now))
+        arrays.rewind(self.state, back := dispatch_state.rewind(day, self.desk, now))
         self.desk.office["until"] = now - back + steps * day.rules["step"]
         return ENDLESS
 

@@ -9,15 +9,15 @@ from functools import partial
 
 from rmfs_lib import _progress, checks
 from rmfs_lib.methods import stability
-from rmfs_lib.methods.simulation import capacity, estimates, refusal
-from rmfs_lib.methods.simulation.model import significant
-from rmfs_lib.methods.simulation.run import Run, ShortRunWarning
-from rmfs_lib.methods.simulation.summary import summarise
-from rmfs_lib.methods.simulation.workers import Replications, workers
 from rmfs_lib.operations import DAY, Operations
 from rmfs_lib.operations.day import checked_operations
 from rmfs_lib.paper.network import Network, checked_network
 from rmfs_lib.results import AccuracyWarning
+from rmfs_lib.simulation import batch_means, capacity, stable_fleet
+from rmfs_lib.simulation.intervals import summarise
+from rmfs_lib.simulation.model import significant
+from rmfs_lib.simulation.parallel import Replications, workers
+from rmfs_lib.simulation.run import Run, ShortRunWarning
 
 MIN_TASKS, MAX_TASKS = 100, 10**11
 CEILING = 10**9  # one or two minutes of one core
@@ -63,7 +63,7 @@ def simulate(
         try:
             run = estimate(network, robots, seed, limit, precision, pool, operations=operations)
         except stability.UnstableError:
-            raise refusal.explained(network, robots, pool, operations) from None
+            raise stable_fleet.explained(network, robots, pool, operations) from None
     if run.doubt:
         warnings.warn(run.doubt, AccuracyWarning, stacklevel=2)
     reached = run.half_width["turnover"] / run.turnover
@@ -115,8 +115,8 @@ class Experiment:
         network = capacity.at_mean_rate(network, operations).for_fleet(robots)
         most, half_width = capacity.measure(network, robots, pool, operations=operations)
         if not stability.keeps_up(network, most - 2 * half_width):
-            raise stability.UnstableError(refusal.problem(network, robots, most, operations))
-        queues = estimates.burst(operations) * estimates.expected_memory(network, robots, most)
+            raise stability.UnstableError(stable_fleet.problem(network, robots, most, operations))
+        queues = batch_means.burst(operations) * batch_means.expected_memory(network, robots, most)
         queues = significant(queues)
         memory = max(queues, _daily_memory(network, operations))
         if operations and operations.orders is not None:
@@ -131,7 +131,7 @@ class Experiment:
             seed,
             2 ** int(math.log2(max(4, streams))),
             operations=operations,
-            warm_up=estimates.WARM_UP * memory if operations else 0.0,
+            warm_up=batch_means.WARM_UP * memory if operations else 0.0,
         )
         first = (
             max(40_000, 40 * queues, least / 4) if thrifty else max(100_000, 500 * queues, least)
@@ -174,8 +174,10 @@ def room_for(network: Network, robots: int, operations: Operations | None, tasks
 def least_tasks(network: Network, operations: Operations | None) -> int:
     """The tasks in the fewest days or replays that give an interval, however light the load."""
     if operations and operations.orders is not None:
-        return estimates.ENOUGH * int(operations.orders.pods.sum())
-    return math.ceil(1.15 * estimates.BATCH * estimates.ENOUGH * _daily_memory(network, operations))
+        return batch_means.ENOUGH * int(operations.orders.pods.sum())
+    return math.ceil(
+        1.15 * batch_means.BATCH * batch_means.ENOUGH * _daily_memory(network, operations)
+    )
 
 
 def _daily_memory(network: Network, operations: Operations | None) -> float:

@@ -3,17 +3,17 @@
 import numpy as np
 
 from rmfs_lib import checks
-from rmfs_lib.reading import headings, stamps
-from rmfs_lib.reading.columns import Columns
-from rmfs_lib.reading.stamps import Stamps, Style
+from rmfs_lib.reading.logs import headings, timestamps
+from rmfs_lib.reading.logs.columns import Columns
+from rmfs_lib.reading.logs.timestamps import Style, Timestamps
 
 
-def time_columns(table: Columns) -> tuple[list[int], list[Stamps]]:
+def find(table: Columns) -> tuple[list[int], list[Timestamps]]:
     """The one column of dates with times, or the one pair of a date and a time of day."""
     texts = {column: table.texts[column] for column in table.roles["time"]}
     if len(texts) > 1:
-        texts = {column: stamps.with_colons(values) for column, values in texts.items()}
-    found = {column: stamps.parse(values) for column, values in texts.items()}
+        texts = {column: timestamps.with_colons(values) for column, values in texts.items()}
+    found = {column: timestamps.parse(values) for column, values in texts.items()}
     kinds = {column: values.kind for column, values in found.items()}
     moments, dates, clocks, unread = (
         [column for column in found if kinds[column] == kind]
@@ -50,10 +50,10 @@ def no_time_of_day(table: Columns, column: int, position: int) -> ValueError:
     )
 
 
-def _contradicts(part: Stamps, moments: Stamps) -> bool:
+def _contradicts(part: Timestamps, moments: Timestamps) -> bool:
     """Whether dates or times of day vary, while that half of the full times never does."""
 
-    def varies(column: Stamps) -> bool:
+    def varies(column: Timestamps) -> bool:
         dated, timed = column.styles >= Style.PLAIN, ~np.isnan(column.clocks)
         values = column.dates[dated] if part.kind == "date" else column.clocks[timed]
         return bool(values.size and values.min() < values.max())

@@ -6,13 +6,13 @@ from functools import cache
 
 from rmfs_lib import checks
 from rmfs_lib.methods import stability
-from rmfs_lib.methods.simulation import estimates, rare
-from rmfs_lib.methods.simulation.destinations import Destinations
-from rmfs_lib.methods.simulation.model import ELAPSED, TASKS, significant
-from rmfs_lib.methods.simulation.workers import Replications
 from rmfs_lib.operations import Operations, Timetable
 from rmfs_lib.paper.network import Network
 from rmfs_lib.paper.product_form import ClosedNetwork
+from rmfs_lib.simulation import batch_means, rare_events
+from rmfs_lib.simulation.destinations import Destinations
+from rmfs_lib.simulation.model import ELAPSED, TASKS, significant
+from rmfs_lib.simulation.parallel import Replications
 
 STREAMS = 8
 SEARCH = 3e7  # visits for each fleet on the way to the smallest stable one
@@ -46,7 +46,7 @@ def measure(
         operations = None
     if has_product_form(network, robots, operations):
         return float(ClosedNetwork(network, robots).throughput[robots]), 0.0
-    memory = 5 * robots + 4 * (estimates.burst(operations) - 1)  # a few round trips, and orders
+    memory = 5 * robots + 4 * (batch_means.burst(operations) - 1)  # a few round trips, and orders
     if operations and isinstance(operations.open_stations, Timetable) and decide:
         # A short day settles a light load. It overstates the capacity by the work that is done
         # after each closing, which this length keeps to a few per cent.
@@ -73,17 +73,17 @@ def _run(
     step = replications.step_tasks
     memory = max(memory, step / 10)
     for node, visits in zip(network.nodes, network.visits, strict=True):
-        frequency, seconds = rare.long_stays(node, visits)
-        if frequency < rare.RARE and frequency * seconds > 0.05 * network.demands.sum():
+        frequency, seconds = rare_events.long_stays(node, visits)
+        if frequency < rare_events.RARE and frequency * seconds > 0.05 * network.demands.sum():
             memory = max(memory, min(network.arrival_rate * seconds, effort / 1000))
     memory = significant(memory)
     tasks = replications.count * max(2000, math.ceil(20 * memory))
     ceiling = math.inf if replications.day else network.ceiling
     while True:
         replications.run_to(tasks, executor)
-        totals = estimates.Batches.cut(replications.streams, memory / step).totals
-        capacity, half_width = map(float, estimates.ratio(totals[:, TASKS], totals[:, ELAPSED]))
-        missed = rare.missed_work(network, totals[:, TASKS].sum())
+        totals = batch_means.Batches.cut(replications.streams, memory / step).totals
+        capacity, half_width = map(float, batch_means.ratio(totals[:, TASKS], totals[:, ELAPSED]))
+        missed = rare_events.missed_work(network, totals[:, TASKS].sum())
         half_width = math.hypot(half_width, capacity * missed)
         decided = abs(capacity - network.arrival_rate) > 2 * half_width
         decided |= not (decide and stability.keeps_up(network, ceiling))

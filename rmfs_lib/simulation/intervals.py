@@ -7,15 +7,15 @@ import numpy as np
 
 from rmfs_lib._frozen import FrozenMap
 from rmfs_lib.methods import traffic
-from rmfs_lib.methods.simulation import estimates, rare
-from rmfs_lib.methods.simulation import model as arrays
-from rmfs_lib.methods.simulation.diary import Diary
-from rmfs_lib.methods.simulation.distribution import Distribution
-from rmfs_lib.methods.simulation.run import Run
-from rmfs_lib.methods.simulation.workers import Replications
 from rmfs_lib.operations import Operations
 from rmfs_lib.paper.network import Network
 from rmfs_lib.results import ByNode
+from rmfs_lib.simulation import batch_means, rare_events
+from rmfs_lib.simulation import model as arrays
+from rmfs_lib.simulation.distribution import Distribution
+from rmfs_lib.simulation.hourly import Diary
+from rmfs_lib.simulation.parallel import Replications
+from rmfs_lib.simulation.run import Run
 
 
 def summarise(
@@ -28,7 +28,7 @@ def summarise(
 ) -> Run:
     streams, day = replications.streams, replications.day
     robots = len(streams[0].state.robots)
-    batches = estimates.Batches.of(streams, memory / replications.step_tasks)
+    batches = batch_means.Batches.of(streams, memory / replications.step_tasks)
     totals, seconds = batches.totals.T, batches.seconds[:, 1:]
     per_task = {
         "turnover": totals[arrays.WAIT] + totals[arrays.INNER],
@@ -43,35 +43,35 @@ def summarise(
     means: dict[str, Any] = {}
     widths: dict[str, Any] = {}
     for name, sums in per_task.items():
-        means[name], widths[name] = map(float, estimates.ratio(sums, totals[arrays.COUNT]))
+        means[name], widths[name] = map(float, batch_means.ratio(sums, totals[arrays.COUNT]))
     tasks = totals[arrays.TASKS].sum()
     # A node that few tasks visit is known no better than the count of those visits allows.
-    stays = np.array(list(map(rare.long_stays, network.nodes, network.visits))).T
-    seldom = (stays[0] > 0) & (stays[0] * tasks < rare.COVERED)
+    stays = np.array(list(map(rare_events.long_stays, network.nodes, network.visits))).T
+    seldom = (stays[0] > 0) & (stays[0] * tasks < rare_events.COVERED)
     unseen = seldom * 3 * stays[1] * network.arrival_rate / tasks
     for (name, sums), servers in zip(per_second.items(), [1, network.servers], strict=True):
-        mean, width = estimates.ratio(sums, totals[arrays.ELAPSED])
+        mean, width = batch_means.ratio(sums, totals[arrays.ELAPSED])
         means[name] = ByNode(network.index, mean)
         widths[name] = ByNode(network.index, np.hypot(width, unseen / servers))
     # If waiting is rare, the batches cannot show its spread, and a run can miss three spells of it.
     # A slow station draws a spell out, to somewhere between the backlog's memory and its own.
     # The turnover's batches show that station's swings already.
-    burst = estimates.burst(operations)
-    backlog = burst * estimates.backlog_tasks(network, capacity) if memory else 0.0
+    burst = batch_means.burst(operations)
+    backlog = burst * batch_means.backlog_tasks(network, capacity) if memory else 0.0
     wait = burst / (capacity - network.arrival_rate)
     spell = math.sqrt(backlog * memory)
     spells = {"wait_probability": spell, "external_wait": spell * wait, "turnover": backlog * wait}
     for name, size in spells.items():
         widths[name] = math.hypot(widths[name], 3 * size / tasks)
 
-    events = rare.events(network, robots, capacity)
+    events = rare_events.events(network, robots, capacity)
     cost = math.hypot(*(event.cost * event.missed(tasks) for event in events))
     reach = min(1, math.hypot(*(event.reach * event.missed(tasks) for event in events)))
     for name, size in dict(dict.fromkeys(per_task, cost), wait_probability=reach).items():
         widths[name] = math.hypot(widths[name], size)
     needed, shortfall = batches.needed * replications.step_tasks, "at this load"
-    if rarest := rare.rarest(events, means["turnover"]):
-        needed = max(needed, rare.COVERED / rarest.frequency * replications.tasks / tasks)
+    if rarest := rare_events.rarest(events, means["turnover"]):
+        needed = max(needed, rare_events.COVERED / rarest.frequency * replications.tasks / tasks)
         shortfall = f"because {rarest}" if rarest.missed(tasks) else shortfall
     together = max(1, backlog / (operations.mean_pods if operations else 1))
     del means["turnover"]

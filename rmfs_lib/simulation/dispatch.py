@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from rmfs_lib.methods.simulation.compiled import bin_of, inlined
-from rmfs_lib.methods.simulation.day_model import (
+from rmfs_lib.operations import DAY, HOUR
+from rmfs_lib.simulation.compiled import bin_of, inlined
+from rmfs_lib.simulation.dispatch_state import (
     DIARY_BITS,
     DIARY_LOWEST,
     DIARY_OCTAVES,
@@ -23,8 +24,7 @@ from rmfs_lib.methods.simulation.day_model import (
     Day,
     Desk,
 )
-from rmfs_lib.methods.simulation.model import NOBODY
-from rmfs_lib.operations import DAY, HOUR
+from rmfs_lib.simulation.model import NOBODY
 
 
 @inlined

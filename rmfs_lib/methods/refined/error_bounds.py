@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rmfs_lib._frozen import Floats
-from rmfs_lib.methods.refined.constants import CapacityRisks, Risks
-from rmfs_lib.methods.refined.twin import Twin
+from rmfs_lib.methods.refined.equivalent import Twin
+from rmfs_lib.methods.refined.fitted import CapacityRisks, Risks
 from rmfs_lib.methods.stability import amount
 from rmfs_lib.paper.network import Network
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from rmfs_lib import checks
-from rmfs_lib.reading import spelling
 from rmfs_lib.reading.tables import TITLE_ROWS, Rows
+from rmfs_lib.reading.text import field_name, unaccented
 
 Headings = Mapping[int, str]  # by column, from 1
 
@@ -133,14 +133,12 @@ def counts_pods(heading: str) -> bool:
 
 def _named(name: str, headings: Headings) -> list[int]:
     exact = [column for column, heading in headings.items() if heading == name]
-    key = spelling.field_name(name).replace("_", "")
-    return exact or [
-        c for c, h in headings.items() if spelling.field_name(h[:200]).replace("_", "") == key
-    ]
+    key = field_name(name).replace("_", "")
+    return exact or [c for c, h in headings.items() if field_name(h[:200]).replace("_", "") == key]
 
 
 def _words(heading: str) -> str:
     """``order_no`` for "Order No." or "OrderNo (ERP)". A sentence or a value is no heading."""
     name = re.sub(r"(?<=.)[(\[].*", "", heading[:200])
-    words = re.findall(r"[^\W_]+", spelling.unaccented(spelling.field_name(name)))
+    words = re.findall(r"[^\W_]+", unaccented(field_name(name)))
     return "" if len(words) > 6 or re.search(r"\d{3}", name) else "_".join(words)

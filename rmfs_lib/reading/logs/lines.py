@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 from rmfs_lib._frozen import Floats
 from rmfs_lib.operations import DAY
 from rmfs_lib.operations.orders import MAX_PODS
-from rmfs_lib.reading import calendar, cells, spelling, timing
-from rmfs_lib.reading.columns import Columns
-from rmfs_lib.reading.stamps import Stamps, Style
+from rmfs_lib.reading.logs import calendar, cells, time_columns
+from rmfs_lib.reading.logs.columns import Columns
+from rmfs_lib.reading.logs.timestamps import Style, Timestamps
 from rmfs_lib.reading.tables import TOTALS
+from rmfs_lib.reading.text import field_name, plain
 
 Flags = NDArray[np.bool_]
 
@@ -41,7 +42,7 @@ class Lines:
         if not self.kept.size:
             raise ValueError("it has no rows under its headings")
         self.columns = {role: columns[0] for role, columns in table.roles.items()}
-        self.time_columns, found = timing.time_columns(table)
+        self.time_columns, found = time_columns.find(table)
         self.times, blank = self._times(found, day_first)
         self.orders = self._orders()
         self.sizes: Floats | None = None
@@ -60,7 +61,7 @@ class Lines:
         more = f" and {len(found) - 3:,} more" if len(found) > 3 else ""
         return f"row{'s' * (len(numbers) > 1)} {', '.join(numbers)}{more}"
 
-    def _times(self, found: list[Stamps], day_first: bool | None) -> tuple[Floats, Flags]:
+    def _times(self, found: list[Timestamps], day_first: bool | None) -> tuple[Floats, Flags]:
         cite = functools.partial(self.table.cite, self.time_columns[0])
         days, notes = calendar.days(found[0], day_first, cite)
         self.notes += notes
@@ -109,9 +110,9 @@ class Lines:
             return found
 
         self._drop("blank", np.all(passing(lambda _, text: cells.is_blank(text)), axis=0))
-        repeated = passing(lambda column, text: spelling.plain(text) == table.headings[column])
+        repeated = passing(lambda column, text: plain(text) == table.headings[column])
         self._drop("repeated headings", np.all(repeated, axis=0))
-        totals = passing(lambda _, text: bool(_TOTAL.search(spelling.field_name(text))))
+        totals = passing(lambda _, text: bool(_TOTAL.search(field_name(text))))
         if self.orders:  # such a row may give the latest time
             words = [word.replace("_", " ") for word in _TOTALS]
             totals.append(self.orders.among(w for x in words for w in (x, x.title(), x.upper())))
@@ -135,7 +136,9 @@ class Lines:
 
     def _drop_unplaced_lines(self, blank: Flags) -> None:
         if (alone := self._dates_alone & self.kept).any():
-            raise timing.no_time_of_day(self.table, self.time_columns[0], int(np.argmax(alone)))
+            raise time_columns.no_time_of_day(
+                self.table, self.time_columns[0], int(np.argmax(alone))
+            )
         untimed = np.isnan(self.times)
         if self.orders is not None:
             codes = self.orders.codes
@@ -161,12 +164,14 @@ class Lines:
             reasons = ", ".join(f"{reason}: {n:,}" for reason, n in self.dropped.items())
             raise ValueError(f"it has no orders, since every row was dropped ({reasons})")
 
-    def _check_clocks(self, found: Stamps) -> None:
+    def _check_clocks(self, found: Timestamps) -> None:
         """Systems write midnight for a time that they do not know."""
         timed = self.kept & ~np.isnan(self.times)
         midnight = timed & (found.clocks == 0)
         if midnight.sum() == timed.sum():
-            raise timing.no_time_of_day(self.table, self.time_columns[-1], int(np.argmax(timed)))
+            raise time_columns.no_time_of_day(
+                self.table, self.time_columns[-1], int(np.argmax(timed))
+            )
         clocks = found.clocks[timed]
         if len(clocks) >= 20 and clocks.min() == clocks.max():
             self.notes.append("Every line has the same time of day, which may not be the true one.")
