@@ -19,7 +19,7 @@ from rmfs_lib.operations import HOUR, Operations
 from rmfs_lib.paper.network import Network
 from rmfs_lib.report.designs import SHORTEST, Design, Site
 from rmfs_lib.report.loads import Demand, staffing
-from rmfs_lib.simulation.batch_means import burst
+from rmfs_lib.simulation.batch_means import batch_factor
 from rmfs_lib.sizing import Target
 
 # One queue for all would be a bound, but a far one: a robot picks its station before the drive.
@@ -31,7 +31,7 @@ class StandIn:
         self._site, self._target = site, target
         day = site.day or Operations()
         self.demand = Demand.of(site.warehouse, day)
-        self._burst, self._pods = burst(day), day.mean_pods
+        self._burst, self._pods = batch_factor(day), day.mean_pods
         if target.quantile:
             shares = np.cumsum(list(day.sizes.values()))
             self._pods = list(day.sizes)[int(shares[:-1].searchsorted(target.quantile))]

@@ -119,7 +119,9 @@ class Trials:
         queueing = design.stations * loads["picking"] / (1 - loads["picking"])
         queueing += design.replenishers * (x := loads.get("replenishment", 0)) / (1 - x)
         queueing += (x := loads.get("charging", 0)) / (1 - x)
-        ample = 1.5 * (busy + 2 * batch_means.burst(day) * queueing) + 10 * batch_means.burst(day)
+        ample = 1.5 * (
+            busy + 2 * batch_means.batch_factor(day) * queueing
+        ) + 10 * batch_means.batch_factor(day)
         if math.isfinite(guess):
             ample = max(ample, 1.5 * guess)
         fleets = [ample]
@@ -150,5 +152,5 @@ def _needed(network: Network, day: Operations | None, robots: int, most: float) 
     """About the tasks in a run that can be trusted, if the fleet can do ``most`` a second."""
     if day and day.orders is not None:
         return 0  # each replay starts afresh
-    memory = batch_means.burst(day) * batch_means.expected_memory(network, robots, most)
+    memory = batch_means.batch_factor(day) * batch_means.relaxation_time(network, robots, most)
     return (batch_means.ENOUGH + 2) * batch_means.BATCH * memory

@@ -1,8 +1,8 @@
-"""From the totals of several streams to means and 95% intervals, by batch means.
+"""From the totals of several replications to means and 95% intervals, by batch means.
 
-Successive tasks see the same queues, so their times are correlated. The warehouse's *memory* is
-the number of tasks after which that correlation has faded. The warm-up and the batches are both
-measured in it. Replays of a log have none: each is whole, and independent of the others.
+Successive tasks see the same queues, so their times are correlated. The *relaxation time* is the
+number of tasks after which that correlation has faded. The warm-up and the batches are both
+measured in it. Replays of a log need neither: each is whole, and independent of the others.
 """
 
 import math
@@ -17,40 +17,40 @@ from rmfs_lib._frozen import Floats
 from rmfs_lib.operations import Operations
 from rmfs_lib.paper.network import Network
 from rmfs_lib.simulation.model import COUNT, INNER, TURNOVER_SQUARED, WAIT
-from rmfs_lib.simulation.replication import Stream
+from rmfs_lib.simulation.replication import Replication
 
-WARM_UP = 3  # memories dropped from the start of each stream
-BATCH = 10  # memories in a batch, so that neighbouring batches are all but independent
+WARM_UP = 3  # relaxation times dropped from the start of each replication
+BATCH = 10  # relaxation times in a batch, so that neighbouring batches are all but independent
 ENOUGH = 16  # such batches make a run long enough to trust
 PLENTY = 48  # more batches than this would hardly narrow an interval
 
 
-def expected_memory(network: Network, robots: int, capacity: float) -> float:
-    """The memory that heavy-traffic theory predicts: that of the slowest queue or trip.
+def relaxation_time(network: Network, robots: int, capacity: float) -> float:
+    """The relaxation time in heavy-traffic theory: that of the slowest queue or trip.
 
-    A short run cannot measure its own memory, having never seen a long excursion.
+    A short run cannot measure its own, having never seen a long excursion.
     """
     rate = network.arrival_rate
-    memories = []
+    times = []
     for node, visits, ceiling in zip(network.nodes, network.visits, network.ceilings, strict=True):
         if visits:
-            memories.append(rate * node.mean * (1 + node.scv))
+            times.append(rate * node.mean * (1 + node.scv))
             # No station holds more than the fleet.
-            crowd = min(1 / (1 - rate / ceiling), robots) if rate < ceiling else robots
-            memories.append(2 * (1 + node.scv) * rate / ceiling * crowd**2 / visits)
-    return max(*memories, backlog_tasks(network, capacity))
+            queue = min(1 / (1 - rate / ceiling), robots) if rate < ceiling else robots
+            times.append(2 * (1 + node.scv) * rate / ceiling * queue**2 / visits)
+    return max(*times, queue_relaxation_time(network, capacity))
 
 
-def burst(operations: Operations | None) -> float:
-    """How much whole orders lengthen every memory: the mean place of a pod in its order."""
+def batch_factor(operations: Operations | None) -> float:
+    """How much whole orders lengthen every queue: the mean place of a pod in its order."""
     if operations is None:
         return 1.0
     squares = sum(pods**2 * share for pods, share in operations.sizes.items())
     return (squares / operations.mean_pods + 1) / 2
 
 
-def backlog_tasks(network: Network, capacity: float) -> float:
-    """The memory of the external queue: how many tasks share a typical spell of waiting."""
+def queue_relaxation_time(network: Network, capacity: float) -> float:
+    """That of the external queue: how many tasks share a typical busy period."""
     load = network.arrival_rate / capacity
     spread = network.demands @ network.scvs / network.demands.sum()
     return max(2 * (1 + max(spread, 0.5)) * load / (1 - load) ** 2, 1.0)
@@ -58,7 +58,7 @@ def backlog_tasks(network: Network, capacity: float) -> float:
 
 @dataclass(frozen=True)
 class Batches:
-    """The streams' totals after the warm-up, with one row for each batch."""
+    """The replications' totals after the warm-up, with one row for each batch."""
 
     totals: Floats
     seconds: Floats
@@ -66,30 +66,34 @@ class Batches:
     needed: int  # steps for a run to be trusted
 
     @classmethod
-    def of(cls, streams: Sequence[Stream], memory: float) -> "Batches":
-        """Batches for the expected memory, in steps, or for the measured one if that is longer."""
-        first = cls.cut(streams, memory)
-        orders = sum(stream.totals[:, COUNT].sum() for stream in streams)
-        measured = first._measured_memory() * (sum(stream.steps for stream in streams) / orders)
-        return first if measured <= memory or not memory else cls.cut(streams, measured)
+    def of(cls, replications: Sequence[Replication], relaxation: float) -> "Batches":
+        """For the predicted relaxation time, in steps, or the measured one if that is longer."""
+        first = cls.cut(replications, relaxation)
+        orders = sum(each.totals[:, COUNT].sum() for each in replications)
+        steps = sum(each.steps for each in replications)
+        measured = first._measured_relaxation() * (steps / orders)
+        return cls.cut(replications, measured) if 0 < relaxation < measured else first
 
     @classmethod
-    def cut(cls, streams: Sequence[Stream], memory: float) -> "Batches":
+    def cut(cls, replications: Sequence[Replication], relaxation: float) -> "Batches":
+        """Drop each replication's warm-up, and join its other slots into batches."""
         rows: list[list[Any]] = []
-        for stream in streams:
-            used = -(-stream.steps // stream.slot)
-            first = min(math.ceil(WARM_UP * memory / stream.slot), used // 2)
-            fit = int((stream.steps - first * stream.slot) / (BATCH * memory)) if memory else used
-            count = max(1, min(fit, -(-PLENTY // len(streams)), (used - first) // 2))
-            rows += [
-                [t[slots].sum(0, float) for t in (stream.totals, stream.seconds, stream.histogram)]
-                for slots in np.array_split(np.arange(first, used), count)
-            ]
+        most = math.ceil(PLENTY / len(replications))
+        for each in replications:
+            used = math.ceil(each.steps / each.slot)
+            first = min(math.ceil(WARM_UP * relaxation / each.slot), used // 2)
+            steps = each.steps - first * each.slot
+            fit = int(steps / (BATCH * relaxation)) if relaxation else used
+            count = max(1, min(fit, most, (used - first) // 2))
+            for slots in np.array_split(np.arange(first, used), count):
+                tables = each.totals, each.seconds, each.histogram
+                rows.append([table[slots].sum(0, float) for table in tables])
         totals, seconds, histogram = map(np.array, zip(*rows, strict=True))
-        needed = memory * (WARM_UP * len(streams) + BATCH * max(ENOUGH, len(streams)))
+        batches = max(ENOUGH, len(replications))
+        needed = relaxation * (WARM_UP * len(replications) + BATCH * batches)
         return cls(totals, seconds, histogram, math.ceil(needed) or ENOUGH)
 
-    def _measured_memory(self) -> float:
+    def _measured_relaxation(self) -> float:
         """How many tasks tell as much about the mean turnover as one independent task would."""
         counts, sums = self.totals[:, COUNT], self.totals[:, WAIT] + self.totals[:, INNER]
         mean = sums.sum() / counts.sum()

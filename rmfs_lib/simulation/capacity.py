@@ -14,7 +14,7 @@ from rmfs_lib.simulation.destinations import Destinations
 from rmfs_lib.simulation.model import ELAPSED, TASKS, significant
 from rmfs_lib.simulation.parallel import Replications
 
-STREAMS = 8
+REPLICATIONS = 8
 SEARCH = 3e7  # visits for each fleet on the way to the smallest stable one
 LONGEST_DAY = 2_000_000  # tasks; the switches between shifts hardly matter in a longer one
 MAX_VISITS = 1e9  # a load still undecided by then is within about 0.03% of 1
@@ -46,42 +46,44 @@ def measure(
         operations = None
     if has_product_form(network, robots, operations):
         return float(ClosedNetwork(network, robots).throughput[robots]), 0.0
-    memory = 5 * robots + 4 * (batch_means.burst(operations) - 1)  # a few round trips, and orders
+    relaxation = 5 * robots + 4 * (
+        batch_means.batch_factor(operations) - 1
+    )  # a few round trips, and orders
     if operations and isinstance(operations.open_stations, Timetable) and decide:
         # A short day settles a light load. It overstates the capacity by the work that is done
         # after each closing, which this length keeps to a few per cent.
         share = operations.open_stations.mean / len(Destinations.of(network, operations).shares)
-        short = 5 * len(operations.open_stations) * memory / share
+        short = 5 * len(operations.open_stations) * relaxation / share
         if short < LONGEST_DAY / 4:
             rough = Replications(network, robots, 0, 2, short, operations)
-            capacity, _ = _run(network, rough, memory, executor, precision, False, effort)
+            capacity, _ = _run(network, rough, relaxation, executor, precision, False, effort)
             if capacity > 1.4 * network.arrival_rate:
                 return capacity, 0.0
-    replications = Replications(network, robots, 0, STREAMS, LONGEST_DAY, operations)
-    return _run(network, replications, memory, executor, precision, decide, effort)
+    replications = Replications(network, robots, 0, REPLICATIONS, LONGEST_DAY, operations)
+    return _run(network, replications, relaxation, executor, precision, decide, effort)
 
 
 def _run(
     network: Network,
     replications: Replications,
-    memory: float,
+    relaxation: float,
     executor: Executor,
     precision: float,
     decide: bool,
     effort: float,
 ) -> tuple[float, float]:
     step = replications.step_tasks
-    memory = max(memory, step / 10)
+    relaxation = max(relaxation, step / 10)
     for node, visits in zip(network.nodes, network.visits, strict=True):
         frequency, seconds = rare_events.long_stays(node, visits)
         if frequency < rare_events.RARE and frequency * seconds > 0.05 * network.demands.sum():
-            memory = max(memory, min(network.arrival_rate * seconds, effort / 1000))
-    memory = significant(memory)
-    tasks = replications.count * max(2000, math.ceil(20 * memory))
+            relaxation = max(relaxation, min(network.arrival_rate * seconds, effort / 1000))
+    relaxation = significant(relaxation)
+    tasks = replications.count * max(2000, math.ceil(20 * relaxation))
     ceiling = math.inf if replications.day else network.ceiling
     while True:
         replications.run_to(tasks, executor)
-        totals = batch_means.Batches.cut(replications.streams, memory / step).totals
+        totals = batch_means.Batches.cut(replications.members, relaxation / step).totals
         capacity, half_width = map(float, batch_means.ratio(totals[:, TASKS], totals[:, ELAPSED]))
         missed = rare_events.missed_work(network, totals[:, TASKS].sum())
         half_width = math.hypot(half_width, capacity * missed)

@@ -14,101 +14,105 @@ import numpy as np
 from rmfs_lib.operations import DAY, HOUR
 from rmfs_lib.simulation.compiled import bin_of, inlined
 from rmfs_lib.simulation.dispatch_state import (
-    DIARY_BITS,
-    DIARY_LOWEST,
-    DIARY_OCTAVES,
+    HOURLY_BITS,
+    HOURLY_LOWEST,
+    HOURLY_OCTAVES,
     ORDERS,
     RATE,
     SHIFT,
     TURNOVERS,
-    Day,
-    Desk,
+    DayInputs,
+    DispatchState,
 )
 from rmfs_lib.simulation.model import NOBODY
 
 
 @inlined
-def assign(day: Day, desk: Desk, rng: Any, demand: Any, r: int, now: float) -> float:
+def assign(
+    day: DayInputs, dispatcher: DispatchState, rng: Any, demand: Any, r: int, now: float
+) -> float:
     """Give robot r a task and return ``now``, or else return when it should ask again."""
-    office, errand, inbox = desk.office[0], desk.errands[r], desk.inbox
-    ring = len(inbox) - 1
-    if office.loaded <= office.claimed:
-        _load(day, desk, demand, inbox[office.loaded & ring])
-    if not errand.has_claim:
-        errand.has_claim = 1
-        if not office.unclaimed:
-            _claim(office, inbox[office.claimed & ring])
-        office.unclaimed -= 1
-        if office.due > now:
-            return office.due
+    clocks, pending = dispatcher.clocks[0], dispatcher.pending
+    assignment = dispatcher.assignments[r]
+    ring = len(pending) - 1
+    if clocks.drawn <= clocks.claimed:
+        _draw_order(day, dispatcher, demand, pending[clocks.drawn & ring])
+    if not assignment.has_claim:
+        assignment.has_claim = 1
+        if not clocks.unclaimed:
+            _claim(clocks, pending[clocks.claimed & ring])
+        clocks.unclaimed -= 1
+        if clocks.due > now:
+            return clocks.due
 
-    cursor = desk.cursors[SHIFT]
+    cursor = dispatcher.cursors[SHIFT]
     while now >= cursor.midnight + day.shifts[cursor.span].end:
-        _turn(cursor, day.shifts)
-    shift, oldest = day.shifts[cursor.span], inbox[office.begun & ring]
-    taking = int(shift.level) if oldest.time <= now else 0  # stations that may begin an order
+        _advance(cursor, day.shifts)
+    shift, oldest = day.shifts[cursor.span], pending[clocks.begun & ring]
+    open_stations = int(shift.level) if oldest.time <= now else 0  # that may begin an order
     if day.rules[0].shortest_queue:
-        station = _shortest(day, desk, rng, taking, now)
-    elif desk.counters[office.current].unstarted:
-        station = office.current
-    elif taking and day.station_shares[taking - 1] > 0:
-        station = office.current = _drawn(rng, day.station_shares, taking)
+        station = _shortest(day, dispatcher, rng, open_stations, now)
+    elif dispatcher.stations[clocks.current].unstarted:
+        station = clocks.current
+    elif open_stations and day.station_shares[open_stations - 1] > 0:
+        station = clocks.current = _draw_index(rng, day.station_shares, open_stations)
     else:
         station = NOBODY
     if station == NOBODY:
         return oldest.time if oldest.time > now else cursor.midnight + shift.end
 
-    counter = desk.counters[station]
-    if not counter.unstarted:
-        if office.claimed == office.begun:
-            _claim(office, oldest)
-        counter.ticket, counter.unstarted = office.spare, oldest.pods
-        ticket = desk.tickets[office.spare]
-        ticket.number, ticket.arrived, ticket.unpicked = office.begun, oldest.time, oldest.pods
-        ticket.begun = ticket.done = now
-        office.spare = ticket.next
-        office.begun += 1
-    counter.unstarted -= 1
-    counter.inbound += day.rules[0].shortest_queue
-    errand.ticket, errand.station, errand.has_claim = counter.ticket, station, 0
+    station_state = dispatcher.stations[station]
+    if not station_state.unstarted:
+        if clocks.claimed == clocks.begun:
+            _claim(clocks, oldest)
+        station_state.open_order, station_state.unstarted = clocks.unused, oldest.pods
+        order = dispatcher.open_orders[clocks.unused]
+        order.number, order.arrived, order.unpicked = clocks.begun, oldest.time, oldest.pods
+        order.begun = order.done = now
+        clocks.unused = order.next
+        clocks.begun += 1
+    station_state.unstarted -= 1
+    station_state.inbound += day.rules[0].shortest_queue
+    assignment.open_order = station_state.open_order
+    assignment.station, assignment.has_claim = station, 0
     return now
 
 
 @inlined
-def picked(day: Day, desk: Desk, r: int, leaves: float, end: float) -> bool:
+def picked(day: DayInputs, dispatcher: DispatchState, r: int, leaves: float, end: float) -> bool:
     """Note when robot r leaves and when its pick ends; say whether its order is then complete."""
-    errands = desk.errands
-    errand = errands[r]
+    assignments = dispatcher.assignments
+    assignment = assignments[r]
     if day.rules[0].shortest_queue:
-        counter = desk.counters[errand.station]
-        errand.picked, errand.next = leaves, NOBODY
-        if counter.first == NOBODY:
-            counter.first = counter.last = r
-        elif errands[counter.last].picked <= leaves:
-            errands[counter.last].next = r
-            counter.last = r
-        elif errands[counter.first].picked >= leaves:
-            errand.next, counter.first = counter.first, r
+        station_state = dispatcher.stations[assignment.station]
+        assignment.leaves, assignment.next = leaves, NOBODY
+        if station_state.first == NOBODY:
+            station_state.first = station_state.last = r
+        elif assignments[station_state.last].leaves <= leaves:
+            assignments[station_state.last].next = r
+            station_state.last = r
+        elif assignments[station_state.first].leaves >= leaves:
+            assignment.next, station_state.first = station_state.first, r
         else:
-            before = counter.first
-            while errands[errands[before].next].picked < leaves:
-                before = errands[before].next
-            errand.next, errands[before].next = errands[before].next, r
-    ticket = desk.tickets[errand.ticket]
-    ticket.done = max(ticket.done, end)
-    ticket.unpicked -= 1
-    if ticket.unpicked:
+            before = station_state.first
+            while assignments[assignments[before].next].leaves < leaves:
+                before = assignments[before].next
+            assignment.next, assignments[before].next = assignments[before].next, r
+    order = dispatcher.open_orders[assignment.open_order]
+    order.done = max(order.done, end)
+    order.unpicked -= 1
+    if order.unpicked:
         return False
-    office, turnover = desk.office[0], ticket.done - ticket.arrived
-    ticket.next, office.spare = office.spare, errand.ticket
-    _enter(desk, math.floor(ticket.arrived / HOUR) % 24, turnover)
+    clocks, turnover = dispatcher.clocks[0], order.done - order.arrived
+    order.next, clocks.unused = clocks.unused, assignment.open_order
+    _record(dispatcher, math.floor(order.arrived / HOUR) % 24, turnover)
     if len(day.log):
-        _enter(desk, 24 + int(ticket.arrived / DAY), turnover)
+        _record(dispatcher, 24 + int(order.arrived / DAY), turnover)
     return True
 
 
 @inlined
-def spread(hours: Any, column: int, start: float, end: float) -> None:
+def add_to_hours(hours: Any, column: int, start: float, end: float) -> None:
     """Add a stretch of time to the hours that it falls in."""
     hour = math.floor(start / HOUR)
     while start < end:
@@ -118,53 +122,55 @@ def spread(hours: Any, column: int, start: float, end: float) -> None:
 
 
 @inlined
-def reopen(desk: Desk) -> None:
+def restart(dispatcher: DispatchState) -> None:
     """After a log's last task, make ready to replay it."""
-    office, cursor = desk.office[0], desk.cursors[SHIFT]
-    office.now = cursor.midnight = 0.0
-    office.loaded = office.claimed = office.begun = office.unclaimed = office.returned = 0
+    clocks, cursor = dispatcher.clocks[0], dispatcher.cursors[SHIFT]
+    clocks.now = cursor.midnight = 0.0
+    clocks.drawn = clocks.claimed = clocks.begun = clocks.unclaimed = clocks.returned = 0
     cursor.span = 0
-    for s in range(len(desk.counters)):
-        desk.counters[s].inbound, desk.counters[s].first = 0, NOBODY
-    for r in range(len(desk.errands)):
-        desk.errands[r].has_claim = 0
+    for s in range(len(dispatcher.stations)):
+        dispatcher.stations[s].inbound, dispatcher.stations[s].first = 0, NOBODY
+    for r in range(len(dispatcher.assignments)):
+        dispatcher.assignments[r].has_claim = 0
 
 
 @inlined
-def _claim(office: Any, letter: Any) -> None:
-    office.unclaimed += letter.pods
-    office.due = letter.time
-    office.claimed += 1
+def _claim(clocks: Any, order: Any) -> None:
+    """Offer an order's tasks to the idle robots."""
+    clocks.unclaimed += order.pods
+    clocks.due = order.time
+    clocks.claimed += 1
 
 
 @inlined
-def _load(day: Day, desk: Desk, demand: Any, letter: Any) -> None:
-    """Put the next order into the inbox. Past the end of a log, it is one that never comes."""
-    office, cursor = desk.office[0], desk.cursors[RATE]
-    number = office.loaded
-    office.loaded += 1
+def _draw_order(day: DayInputs, dispatcher: DispatchState, demand: Any, order: Any) -> None:
+    """Fill in the next pending order. Past the end of a log, it is one that never comes."""
+    clocks, cursor = dispatcher.clocks[0], dispatcher.cursors[RATE]
+    number = clocks.drawn
+    clocks.drawn += 1
     if len(day.log):
-        letter.time, letter.pods = np.inf, 1 << 40
+        order.time, order.pods = np.inf, 1 << 40
         if number < len(day.log):
-            letter.time, letter.pods = day.log[number].time, day.log[number].pods
+            order.time, order.pods = day.log[number].time, day.log[number].pods
         return
-    letter.pods = day.sizes[_drawn(demand, day.size_shares, len(day.sizes))]
+    order.pods = day.sizes[_draw_index(demand, day.size_shares, len(day.sizes))]
     if day.rules[0].saturated:
-        letter.time = office.now
+        order.time = clocks.now
         return
     left = demand.standard_exponential()  # the expected orders between this one and the last
     while True:
         span = day.rates[cursor.span]
-        room = span.level * (cursor.midnight + span.end - office.arrival)
+        room = span.level * (cursor.midnight + span.end - clocks.arrival)
         if left < room:
-            letter.time = office.arrival = office.arrival + left / span.level
+            order.time = clocks.arrival = clocks.arrival + left / span.level
             return
-        left, office.arrival = left - room, cursor.midnight + span.end
-        _turn(cursor, day.rates)
+        left, clocks.arrival = left - room, cursor.midnight + span.end
+        _advance(cursor, day.rates)
 
 
 @inlined
-def _turn(cursor: Any, spans: Any) -> None:
+def _advance(cursor: Any, spans: Any) -> None:
+    """Move on to the timetable's next piece."""
     cursor.span += 1
     if cursor.span == len(spans):
         cursor.span = 0
@@ -172,7 +178,7 @@ def _turn(cursor: Any, spans: Any) -> None:
 
 
 @inlined
-def _drawn(rng: Any, cumulative: Any, among: int) -> int:
+def _draw_index(rng: Any, cumulative: Any, among: int) -> int:
     """One of the first few, by their shares."""
     low = 0
     if among > 1:
@@ -185,26 +191,32 @@ def _drawn(rng: Any, cumulative: Any, among: int) -> int:
 
 
 @inlined
-def _shortest(day: Day, desk: Desk, rng: Any, taking: int, now: float) -> int:
+def _shortest(
+    day: DayInputs, dispatcher: DispatchState, rng: Any, open_stations: int, now: float
+) -> int:
     """The station with the fewest inbound robots per picker, of those that can use one."""
     best, fewest, ties = NOBODY, np.inf, 0
-    for s in range(len(desk.counters)):
-        counter = desk.counters[s]
-        while counter.first != NOBODY and desk.errands[counter.first].picked <= now:
-            counter.first = desk.errands[counter.first].next
-            counter.inbound -= 1
-        if counter.unstarted or (s < taking and day.pickers[s] > 0):
-            load = counter.inbound / day.pickers[s]
+    for s in range(len(dispatcher.stations)):
+        station_state = dispatcher.stations[s]
+        while (
+            station_state.first != NOBODY
+            and dispatcher.assignments[station_state.first].leaves <= now
+        ):
+            station_state.first = dispatcher.assignments[station_state.first].next
+            station_state.inbound -= 1
+        if station_state.unstarted or (s < open_stations and day.pickers[s] > 0):
+            load = station_state.inbound / day.pickers[s]
             if load < fewest:
                 best, fewest, ties = s, load, 1
             elif load == fewest:
                 ties += 1
-                best += (rng.random() * ties < 1) * (s - best)
+                if rng.random() * ties < 1:  # each of the tied stations is as likely
+                    best = s
     return best
 
 
 @inlined
-def _enter(desk: Desk, row: int, turnover: float) -> None:
-    desk.sums[row, ORDERS] += 1
-    desk.sums[row, TURNOVERS] += turnover
-    desk.histograms[row, bin_of(turnover, DIARY_LOWEST, DIARY_OCTAVES, DIARY_BITS)] += 1
+def _record(dispatcher: DispatchState, row: int, turnover: float) -> None:
+    dispatcher.sums[row, ORDERS] += 1
+    dispatcher.sums[row, TURNOVERS] += turnover
+    dispatcher.histograms[row, bin_of(turnover, HOURLY_LOWEST, HOURLY_OCTAVES, HOURLY_BITS)] += 1

@@ -15,7 +15,7 @@ from rmfs_lib._frozen import Floats
 from rmfs_lib.simulation import batch_means
 from rmfs_lib.simulation import model as arrays
 from rmfs_lib.simulation.model import SPLIT, Model
-from rmfs_lib.simulation.replication import Stream
+from rmfs_lib.simulation.replication import Replication
 
 EDGES = arrays.octave_edges(arrays.LOWEST_OCTAVE, arrays.OCTAVES, arrays.FINE_BITS)
 EDGES[-1] = math.inf
@@ -38,11 +38,16 @@ class Distribution:
 
     @classmethod
     def of(
-        cls, model: Model, streams: Sequence[Stream], batches: Floats, spell: float, unseen: float
+        cls,
+        model: Model,
+        replications: Sequence[Replication],
+        batches: Floats,
+        spell: float,
+        unseen: float,
     ) -> "Distribution":
         used = np.flatnonzero(batches.any(axis=0))
         bins = (SPLIT * used[:, None] + np.arange(SPLIT)).ravel()
-        counts, sums = np.sum([stream.detail[bins] for stream in streams], axis=0).T
+        counts, sums = np.sum([replication.detail[bins] for replication in replications], axis=0).T
         portions = counts / counts.reshape(-1, SPLIT).sum(axis=1).repeat(SPLIT)
         seen = np.flatnonzero(counts)
         return cls(
@@ -52,7 +57,7 @@ class Distribution:
             model.unit * EDGES[bins[seen]],
             sums[seen] / counts[seen],
             model.unit * EDGES[bins[seen] + 1],
-            max(stream.horizon for stream in streams) * np.finfo(float).eps,
+            max(replication.horizon for replication in replications) * np.finfo(float).eps,
             spell,
             unseen,
         )

@@ -20,7 +20,7 @@ from rmfs_lib import _jit
 from rmfs_lib.simulation import compiled, dispatch, dispatch_state
 from rmfs_lib.simulation import model as arrays
 from rmfs_lib.simulation.compiled import bin_of, bits, inlined
-from rmfs_lib.simulation.dispatch_state import BACKLOG, WORKING, Day
+from rmfs_lib.simulation.dispatch_state import BACKLOG, WORKING, DayInputs
 from rmfs_lib.simulation.model import (
     BUSY,
     COUNT,
@@ -56,17 +56,17 @@ def run(
     seconds: Any,
     histogram: Any,
     log: Any,
-    day: Day | None,
-    desk: Any,
+    day: DayInputs | None,
+    dispatcher: Any,
     demand: Any,
 ) -> int:
-    """Go on until ``tasks`` more robots have come back, or the desk's time is up; return how many.
+    """Run until ``tasks`` more robots are back, or the clock ``until``; return how many are.
 
     What happens is added to the totals. Each visit is also written to ``log``, while it has room.
     """
     places, routes, speeds, gap, unit, _ = model
-    robots, free, crowds, clocks, tree = state
-    clock, logging = clocks[0], len(log) > 0
+    robots, free, shared_nodes, _, tree = state
+    clock, logging = state.clock[0], len(log) > 0
     leaves = len(tree) // 2
     for r in range(len(robots)):
         _schedule(tree, leaves, r, robots[r].when)
@@ -77,8 +77,8 @@ def run(
         robot = robots[r]
         at, time = robot.place, robot.when
         if day is not None:  # noqa: SIM102 (Numba drops the branch only if the test stands alone)
-            if time >= desk.office[0].until:
-                clock.now = desk.office[0].until
+            if time >= dispatcher.clocks[0].until:
+                clock.now = dispatcher.clocks[0].until
                 break
         clock.now = arrived = started = time
         place, after = places[at], 0.0  # for so long the server works on without the robot
@@ -93,26 +93,26 @@ def run(
                 started = clock.arrival
                 time = max(time, started)
             else:
-                office = desk.office[0]
-                time = office.now = max(time, office.now)  # the tree rounds, and may swap near ties
+                clocks = dispatcher.clocks[0]
+                time = clocks.now = max(time, clocks.now)  # the tree rounds, and may swap near ties
                 if robot.task != NOBODY:
                     if robot.inner < 0:
-                        _finish(day, desk, totals, histogram, r, time, 0.0, unit)
-                    dispatch.spread(desk.hours, WORKING, robot.started, time)
+                        _finish(day, dispatcher, totals, histogram, r, time, 0.0, unit)
+                    dispatch.add_to_hours(dispatcher.hours, WORKING, robot.started, time)
                     robot.task, done = NOBODY, done + 1
-                    office.returned += 1
-                    if len(day.log) and office.returned == day.rules[0].step_tasks:
+                    clocks.returned += 1
+                    if len(day.log) and clocks.returned == day.rules[0].step_tasks:
                         totals[ELAPSED] += max(time, day.rules[0].step) - began
                         began = clock.now = 0.0
-                        _replay(state, desk)
+                        _replay(state, dispatcher)
                         continue
-                robot.when = dispatch.assign(day, desk, rng, demand, r, time)
+                robot.when = dispatch.assign(day, dispatcher, rng, demand, r, time)
                 if robot.when > time:
                     _schedule(tree, leaves, r, robot.when)
                     continue
-                ticket = desk.tickets[desk.errands[r].ticket]
-                started, desk.errands[r].order = ticket.arrived, ticket.number
-                dispatch.spread(desk.hours, BACKLOG, started, time)
+                order = dispatcher.open_orders[dispatcher.assignments[r].open_order]
+                started, dispatcher.assignments[r].order = order.arrived, order.number
+                dispatch.add_to_hours(dispatcher.hours, BACKLOG, started, time)
             robot.task, robot.started, robot.wait = clock.tasks, time, time - started
             robot.inner = -1.0
             clock.tasks += 1
@@ -125,11 +125,11 @@ def run(
             after = work * place.alone
             time = max(time - after, started)
         else:
-            crowd, arriving = crowds[place.first_server], not robot.inside
+            shared, arriving = shared_nodes[place.first_server], not robot.inside
             work = _draw(rng, place) if arriving else 0.0
-            if crowd.size:
-                seconds[at, BUSY] += time - crowd.updated
-            _share(robots, tree, leaves, crowd, speeds[place.first_server], r, work)
+            if shared.size:
+                seconds[at, BUSY] += time - shared.updated
+            _share(robots, tree, leaves, shared, speeds[place.first_server], r, work)
             if arriving:
                 continue
             arrived = started = robot.entered
@@ -139,16 +139,16 @@ def run(
             if place.stops_clock and robot.inner < 0:
                 robot.inner = time + after - robot.started
                 if day is not None:
-                    _finish(day, desk, totals, histogram, r, time, after, unit)
+                    _finish(day, dispatcher, totals, histogram, r, time, after, unit)
             if logging and clock.logged < len(log):
                 _write(log[clock.logged], robot.task, r, at, arrived, started, time)
                 if day is not None:
-                    log[clock.logged, ORDER] = desk.errands[r].order
+                    log[clock.logged, ORDER] = dispatcher.assignments[r].order
                 clock.logged += 1
             table, first, count = routes, place.first_route, place.routes
             if day is not None:  # noqa: SIM102
                 if day.fork_of[at] != NOBODY and robot.inner < 0:
-                    way = day.forks[day.fork_of[at], desk.errands[r].station]
+                    way = day.forks[day.fork_of[at], dispatcher.assignments[r].station]
                     table, first, count = day.routes, way.first_route, way.routes
             at = _route(rng, table, first, count)
             place = places[at]
@@ -165,18 +165,25 @@ def run(
 
 @inlined
 def _finish(
-    day: Day, desk: Any, totals: Any, histogram: Any, r: int, left: float, after: float, unit: float
+    day: DayInputs,
+    dispatcher: Any,
+    totals: Any,
+    histogram: Any,
+    r: int,
+    left: float,
+    after: float,
+    unit: float,
 ) -> None:
     """Robot r's clock stops so long ``after`` it has left. If its order is complete, count it."""
-    if dispatch.picked(day, desk, r, left, left + after):
-        ticket = desk.tickets[desk.errands[r].ticket]
-        _count(totals, histogram, ticket.begun - ticket.arrived, ticket.done - ticket.begun, unit)
+    if dispatch.picked(day, dispatcher, r, left, left + after):
+        order = dispatcher.open_orders[dispatcher.assignments[r].open_order]
+        _count(totals, histogram, order.begun - order.arrived, order.done - order.begun, unit)
 
 
 @inlined
-def _replay(state: State, desk: Any) -> None:
+def _replay(state: State, dispatcher: Any) -> None:
     """Every robot is idle, and goes back to the log's first midnight."""
-    dispatch.reopen(desk)
+    dispatch.restart(dispatcher)
     for server in range(len(state.free)):
         state.free[server] = 0.0
     for r in range(len(state.robots)):
@@ -212,6 +219,7 @@ def _route(rng: np.random.Generator, routes: Any, first: int, count: int) -> int
         return routes[first].to
     spot = rng.random() * count
     route = routes[first + int(spot)]
+    # No branch, which the processor would mispredict: ``to`` with that chance, else ``otherwise``.
     return route.to + (spot - int(spot) >= route.chance) * (route.otherwise - route.to)
 
 
@@ -249,7 +257,7 @@ def _write(row: Any, task: int, robot: int, at: int, came: float, start: float, 
 
 @njit(error_model="numpy")
 def _share(
-    robots: Any, tree: Any, leaves: int, crowd: Any, speed: Any, r: int, work: float
+    robots: Any, tree: Any, leaves: int, shared: Any, speed: Any, r: int, work: float
 ) -> None:
     """Robot r joins or leaves a processor-sharing node.
 
@@ -258,27 +266,27 @@ def _share(
     """
     robot = robots[r]
     now = robot.when
-    if crowd.size:
-        crowd.progress += (now - crowd.updated) * speed[crowd.size - 1]
-        robots[crowd.head].when = np.inf
-        _schedule(tree, leaves, crowd.head, np.inf)
+    if shared.size:
+        shared.progress += (now - shared.updated) * speed[shared.size - 1]
+        robots[shared.head].when = np.inf
+        _schedule(tree, leaves, shared.head, np.inf)
     else:
-        crowd.progress = 0.0
-    crowd.updated = now
+        shared.progress = 0.0
+    shared.updated = now
     if robot.inside:
-        crowd.size -= 1
-        crowd.head = _meld(robots, robot.left, robot.right)
+        shared.size -= 1
+        shared.head = _meld(robots, robot.left, robot.right)
     else:
-        robot.entered, robot.finish, robot.when = now, crowd.progress + work, np.inf
+        robot.entered, robot.finish, robot.when = now, shared.progress + work, np.inf
         robot.left = robot.right = NOBODY
         _schedule(tree, leaves, r, np.inf)
-        crowd.size += 1
-        crowd.head = _meld(robots, crowd.head, r)
+        shared.size += 1
+        shared.head = _meld(robots, shared.head, r)
     robot.inside = 1 - robot.inside
-    if crowd.size:
-        head = robots[crowd.head]
-        head.when = now + max(head.finish - crowd.progress, 0.0) / speed[crowd.size - 1]
-        _schedule(tree, leaves, crowd.head, head.when)
+    if shared.size:
+        head = robots[shared.head]
+        head.when = now + max(head.finish - shared.progress, 0.0) / speed[shared.size - 1]
+        _schedule(tree, leaves, shared.head, head.when)
 
 
 @njit

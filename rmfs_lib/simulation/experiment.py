@@ -21,7 +21,7 @@ from rmfs_lib.simulation.run import Run, ShortRunWarning
 
 MIN_TASKS, MAX_TASKS = 100, 10**11
 CEILING = 10**9  # one or two minutes of one core
-DAYS_REMEMBERED = 0.3  # at least, under a timetable: a day of warm-up, and batches of three
+RELAXATION_DAYS = 0.3  # at least, under a timetable: a day of warm-up, and batches of three
 
 
 def simulate(
@@ -50,7 +50,7 @@ def simulate(
             this share of it. With neither, 0.01.
         max_tasks: Where a run for ``precision`` gives up, with a warning. By default 10⁹.
         executor: Any ``concurrent.futures`` executor. By default a thread for each core. A run
-            has 4 to 32 streams, the more the longer it is, and can use no more workers.
+            has 4 to 32 replications, the more the longer it is, and can use no more workers.
 
     Raises:
         UnstableError: If the fleet cannot keep up with the tasks, or clear a day's work in a day.
@@ -98,7 +98,7 @@ def estimate(
 class Experiment:
     """One fleet's simulation, which can be taken further. It refuses an unstable fleet.
 
-    A ``thrifty`` one has few streams and looks at them early, which saves processor time.
+    A ``thrifty`` one has few replications and looks at them early, which saves processor time.
     """
 
     def __init__(
@@ -116,22 +116,24 @@ class Experiment:
         most, half_width = capacity.measure(network, robots, pool, operations=operations)
         if not stability.keeps_up(network, most - 2 * half_width):
             raise stability.UnstableError(stable_fleet.problem(network, robots, most, operations))
-        queues = batch_means.burst(operations) * batch_means.expected_memory(network, robots, most)
+        queues = batch_means.batch_factor(operations) * batch_means.relaxation_time(
+            network, robots, most
+        )
         queues = significant(queues)
-        memory = max(queues, _daily_memory(network, operations))
+        relaxation = max(queues, _daily_relaxation(network, operations))
         if operations and operations.orders is not None:
-            queues = memory = 0.0
+            queues = relaxation = 0.0
         least = least_tasks(network, operations)
-        # Every stream pays for a warm-up, so only a long run gets many.
+        # Every replication pays for a warm-up, so only a long run gets many.
         likely = min(limit, queues / precision**2) if precision else limit
-        streams = min(4 if thrifty else 32, likely / max(100 * memory, least / 4, 100_000))
+        replications = min(4 if thrifty else 32, likely / max(100 * relaxation, least / 4, 100_000))
         self._replications = Replications(
             network,
             robots,
             seed,
-            2 ** int(math.log2(max(4, streams))),
+            2 ** int(math.log2(max(4, replications))),
             operations=operations,
-            warm_up=batch_means.WARM_UP * memory if operations else 0.0,
+            warm_up=batch_means.WARM_UP * relaxation if operations else 0.0,
         )
         first = (
             max(40_000, 40 * queues, least / 4) if thrifty else max(100_000, 500 * queues, least)
@@ -139,7 +141,7 @@ class Experiment:
         self._goal = min(limit, math.ceil(first)) if precision else limit
         self._limit, self._precision, self._pool = limit, precision, pool
         self._summary = partial(
-            summarise, network, self._replications, seed, most, memory, operations
+            summarise, network, self._replications, seed, most, relaxation, operations
         )
 
     def until(
@@ -176,13 +178,13 @@ def least_tasks(network: Network, operations: Operations | None) -> int:
     if operations and operations.orders is not None:
         return batch_means.ENOUGH * int(operations.orders.pods.sum())
     return math.ceil(
-        1.15 * batch_means.BATCH * batch_means.ENOUGH * _daily_memory(network, operations)
+        1.15 * batch_means.BATCH * batch_means.ENOUGH * _daily_relaxation(network, operations)
     )
 
 
-def _daily_memory(network: Network, operations: Operations | None) -> float:
+def _daily_relaxation(network: Network, operations: Operations | None) -> float:
     if operations and (operations.profile or operations.open_stations):
-        return significant(DAYS_REMEMBERED * DAY * operations.task_rate(network.arrival_rate))
+        return significant(RELAXATION_DAYS * DAY * operations.task_rate(network.arrival_rate))
     return 0.0
 
 

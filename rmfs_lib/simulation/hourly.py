@@ -12,18 +12,18 @@ import numpy as np
 from rmfs_lib._frozen import Floats
 from rmfs_lib.operations import DAY, HOUR, Orders
 from rmfs_lib.simulation import dispatch_state as arrays
-from rmfs_lib.simulation.dispatch_state import BACKLOG, ORDERS, TURNOVERS, WORKING, Day
+from rmfs_lib.simulation.dispatch_state import BACKLOG, ORDERS, TURNOVERS, WORKING, DayInputs
 from rmfs_lib.simulation.model import octave_edges
-from rmfs_lib.simulation.replication import Stream
+from rmfs_lib.simulation.replication import Replication
 
 if TYPE_CHECKING:
     import pandas as pd
 
-EDGES = octave_edges(arrays.DIARY_LOWEST, arrays.DIARY_OCTAVES, arrays.DIARY_BITS)
+EDGES = octave_edges(arrays.HOURLY_LOWEST, arrays.HOURLY_OCTAVES, arrays.HOURLY_BITS)
 
 
 @dataclass(frozen=True, eq=False)
-class Diary:
+class HourlyStatistics:
     """Rows 0 to 23 are the hours, and any after them the days of a log that had orders."""
 
     sums: Floats
@@ -33,18 +33,23 @@ class Diary:
     log: Orders | None
 
     @classmethod
-    def of(cls, streams: Sequence[Stream], day: Day, log: Orders | None) -> Diary:
-        desks = [stream.desk for stream in streams if stream.desk]
-        sums = np.sum([desk.sums for desk in desks], axis=0)
-        seconds, step = np.sum([desk.hours for desk in desks], axis=0), day.rules["step"][0]
+    def of(
+        cls, replications: Sequence[Replication], day: DayInputs, log: Orders | None
+    ) -> HourlyStatistics:
+        dispatchers = [each.dispatcher for each in replications if each.dispatcher]
+        sums = np.sum([dispatcher.sums for dispatcher in dispatchers], axis=0)
+        seconds = np.sum([dispatcher.hours for dispatcher in dispatchers], axis=0)
+        step = day.rules["step"][0]
         rows = np.flatnonzero((np.arange(len(sums)) < 24) | (sums[:, ORDERS] > 0))
-        histograms = np.sum([desk.histograms[rows] for desk in desks], axis=0, dtype=float)
+        histograms = np.sum(
+            [dispatcher.histograms[rows] for dispatcher in dispatchers], axis=0, dtype=float
+        )
         if log is None:
-            spans = [_hours_in(s.steps * step) - _hours_in(s.warm_up * step) for s in streams]
+            spans = [_hours_in(s.steps * step) - _hours_in(s.warm_up * step) for s in replications]
             watched = np.sum(spans, axis=0)
         else:
             seconds = seconds[:-1].reshape(-1, 24, 2)[rows[24:] - 24].sum(axis=0)
-            watched = np.full(24, HOUR * log.working_days * sum(s.steps for s in streams))
+            watched = np.full(24, HOUR * log.working_days * sum(s.steps for s in replications))
         return cls(sums[rows], histograms, seconds, watched, log)
 
     def by_hour(self, deadline: float) -> pd.DataFrame:
@@ -75,9 +80,10 @@ class Diary:
     def _times(self, rows: slice, deadline: float) -> dict[str, Floats]:
         counts = np.where(self.sums[rows, ORDERS] > 0, self.sums[rows, ORDERS], np.nan)
         within = np.insert(self.histograms[rows].cumsum(axis=1), 0, 0, axis=1) / counts[:, None]
+        percentiles = [np.interp(0.95, row, EDGES) for row in within]
         return {
             "turnover": self.sums[rows, TURNOVERS] / counts,
-            "turnover_p95": np.array([np.interp(0.95, row, EDGES) for row in within]) + 0 * counts,
+            "turnover_p95": np.where(np.isnan(counts), np.nan, percentiles),
             "on_time": np.array([np.interp(deadline, EDGES, row) for row in within]),
         }
 

@@ -1,4 +1,4 @@
-"""From the streams' totals to a ``Run``, whose intervals allow for what it may have missed."""
+"""From the replications' totals to a ``Run``, whose intervals allow for what it may have missed."""
 
 import math
 from typing import Any
@@ -13,7 +13,7 @@ from rmfs_lib.results import ByNode
 from rmfs_lib.simulation import batch_means, rare_events
 from rmfs_lib.simulation import model as arrays
 from rmfs_lib.simulation.distribution import Distribution
-from rmfs_lib.simulation.hourly import Diary
+from rmfs_lib.simulation.hourly import HourlyStatistics
 from rmfs_lib.simulation.parallel import Replications
 from rmfs_lib.simulation.run import Run
 
@@ -23,12 +23,12 @@ def summarise(
     replications: Replications,
     seed: int,
     capacity: float,
-    memory: float,
+    relaxation: float,
     operations: Operations | None = None,
 ) -> Run:
-    streams, day = replications.streams, replications.day
-    robots = len(streams[0].state.robots)
-    batches = batch_means.Batches.of(streams, memory / replications.step_tasks)
+    members, day = replications.members, replications.day
+    robots = len(members[0].state.robots)
+    batches = batch_means.Batches.of(members, relaxation / replications.step_tasks)
     totals, seconds = batches.totals.T, batches.seconds[:, 1:]
     per_task = {
         "turnover": totals[arrays.WAIT] + totals[arrays.INNER],
@@ -54,12 +54,14 @@ def summarise(
         means[name] = ByNode(network.index, mean)
         widths[name] = ByNode(network.index, np.hypot(width, unseen / servers))
     # If waiting is rare, the batches cannot show its spread, and a run can miss three spells of it.
-    # A slow station draws a spell out, to somewhere between the backlog's memory and its own.
+    # A slow station draws a spell out, to between the backlog's relaxation time and its own.
     # The turnover's batches show that station's swings already.
-    burst = batch_means.burst(operations)
-    backlog = burst * batch_means.backlog_tasks(network, capacity) if memory else 0.0
-    wait = burst / (capacity - network.arrival_rate)
-    spell = math.sqrt(backlog * memory)
+    batch_factor = batch_means.batch_factor(operations)
+    backlog = (
+        batch_factor * batch_means.queue_relaxation_time(network, capacity) if relaxation else 0.0
+    )
+    wait = batch_factor / (capacity - network.arrival_rate)
+    spell = math.sqrt(backlog * relaxation)
     spells = {"wait_probability": spell, "external_wait": spell * wait, "turnover": backlog * wait}
     for name, size in spells.items():
         widths[name] = math.hypot(widths[name], 3 * size / tasks)
@@ -87,8 +89,10 @@ def summarise(
         seed=seed,
         operations=operations,
         _distribution=Distribution.of(
-            replications.model, streams, batches.histogram, together, reach
+            replications.model, members, batches.histogram, together, reach
         ),
         _shortfall=shortfall,
-        _diary=Diary.of(streams, day, operations.orders) if day and operations else None,
+        _hourly=HourlyStatistics.of(members, day, operations.orders)
+        if day and operations
+        else None,
     )

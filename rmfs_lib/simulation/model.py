@@ -53,7 +53,7 @@ ROBOT = np.dtype(
         ("right", "i4"),
     ]
 )
-CROWD = np.dtype([("progress", "f8"), ("updated", "f8"), ("size", "i4"), ("head", "i4")])
+SHARED_NODE = np.dtype([("progress", "f8"), ("updated", "f8"), ("size", "i4"), ("head", "i4")])
 CLOCK = np.dtype([("now", "f8"), ("arrival", "f8"), ("tasks", "i8"), ("logged", "i8")])
 LOG_COLUMNS = ("task", "robot", "place", "arrived", "started", "left", "order")
 ORDER = LOG_COLUMNS.index("order")  # filled in only with operations
@@ -71,7 +71,7 @@ class Model(NamedTuple):
 class State(NamedTuple):
     robots: NDArray[np.void]
     free: Floats  # when each server is next free: a heap for each station
-    crowds: NDArray[np.void]  # one for each shared node
+    shared_nodes: NDArray[np.void]  # one for each shared node
     clock: NDArray[np.void]
     tree: NDArray[np.int64]  # room for the tournament of events
 
@@ -123,11 +123,11 @@ def empty_state(model: Model, robots: int) -> State:
     state = State(
         np.zeros(robots, ROBOT),
         np.zeros(model.places["servers"].sum()),
-        np.zeros(len(model.speeds), CROWD),
+        np.zeros(len(model.speeds), SHARED_NODE),
         np.zeros(1, CLOCK),
         np.full(2 << (robots - 1).bit_length(), np.inf).view(np.int64),
     )
-    state.robots["task"] = state.crowds["head"] = NOBODY
+    state.robots["task"] = state.shared_nodes["head"] = NOBODY
     return state
 
 
@@ -136,7 +136,7 @@ def rewind(state: State, back: float) -> None:
     for times in (
         *(state.robots[field] for field in ("when", "entered", "started")),
         *(state.clock[field] for field in ("now", "arrival")),
-        state.crowds["updated"],
+        state.shared_nodes["updated"],
         state.free,
     ):
         times -= back

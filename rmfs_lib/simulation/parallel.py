@@ -1,4 +1,4 @@
-"""Running streams side by side. How they are cut into jobs never depends on the workers."""
+"""Running replications side by side. How they are cut into jobs never depends on the workers."""
 
 import math
 import os
@@ -13,7 +13,7 @@ from rmfs_lib.operations import Operations
 from rmfs_lib.paper.network import Network
 from rmfs_lib.simulation.dispatch_state import compile_day
 from rmfs_lib.simulation.model import compile_model, significant
-from rmfs_lib.simulation.replication import SLOTS, Stream, advanced
+from rmfs_lib.simulation.replication import SLOTS, Replication, advanced
 
 VISITS_PER_JOB = 5_000_000  # about a tenth of a second, which is how long Ctrl-C may take
 
@@ -35,10 +35,10 @@ def workers(executor: Executor | None) -> Iterator[Executor]:
 
 
 class Replications:
-    """Independent streams of one fleet, each starting from an empty warehouse.
+    """Independent replications of one fleet, each starting from an empty warehouse.
 
     Attributes:
-        step_tasks: The mean tasks in one step of a stream, such as a day.
+        step_tasks: The mean tasks in one step of a replication, such as a day.
     """
 
     def __init__(
@@ -51,7 +51,7 @@ class Replications:
         operations: Operations | None = None,
         warm_up: float = 0.0,
     ) -> None:
-        """``warm_up`` is the tasks of each stream that its hours and days should leave out.
+        """``warm_up`` is the tasks of each replication that its hours and days should leave out.
 
         ``saturated`` is as in ``compile_day``.
         """
@@ -62,7 +62,7 @@ class Replications:
         self._seeds = np.random.SeedSequence(seed, spawn_key=(int(saturated > 0),)).spawn(count)
         visits = significant(1 + network.visits.sum())  # of one task, with that to the pool
         self._job = max(1, int(VISITS_PER_JOB / visits / self.step_tasks))
-        self._fewest = 0  # steps of a stream
+        self._fewest = 0  # steps of a replication
         if self.day and len(self.day.log):
             self._fewest = 1
         elif self.day and operations:  # enough for some orders to be done after a warm-up
@@ -70,41 +70,42 @@ class Replications:
             orders = 25 * operations.mean_pods / self.step_tasks
             self._fewest = math.ceil(max(2, orders, significant(10 * self.model.unit / step)))
         self.count = count
-        self.streams: list[Stream] = []
+        self.members: list[Replication] = []
         # Compile here, where Ctrl-C can reach it, and not in a thread.
-        trial = Stream(self.model, 1, self._seeds[0], 1, self.day)
+        trial = Replication(self.model, 1, self._seeds[0], 1, self.day)
         trial.move(self.model, self.day, 0, 0, np.empty((0, 0)))
 
     @property
     def tasks(self) -> int:
-        return sum(stream.tasks for stream in self.streams)
+        return sum(replication.tasks for replication in self.members)
 
     def run_to(
         self, tasks: int, executor: Executor, report: Callable[[int], object] = lambda _: None
     ) -> None:
-        """Go on until the streams have done ``tasks`` between them, and report each job's size."""
+        """Go on until they have done ``tasks`` between them, and report each job's size."""
         steps = max(math.ceil(tasks / self.step_tasks), self._fewest * self.count)
         each, odd = divmod(steps, self.count)
-        if not self.streams:
-            slot, warm_up = -(-(each + bool(odd)) // SLOTS), min(self._warm_up, each // 2)
-            self.streams = [
-                Stream(self.model, self._robots, seed, slot, self.day, warm_up)
+        if not self.members:
+            slot = math.ceil(steps / (self.count * SLOTS))
+            warm_up = min(self._warm_up, each // 2)
+            self.members = [
+                Replication(self.model, self._robots, seed, slot, self.day, warm_up)
                 for seed in self._seeds
             ]
-        running: dict[Future[Stream], int] = {}
+        running: dict[Future[Replication], int] = {}
 
         def submit(i: int) -> None:
-            if (step := min(each + (i < odd) - self.streams[i].steps, self._job)) > 0:
-                running[executor.submit(advanced, self.model, self.streams[i], step, self.day)] = i
+            if (step := min(each + (i < odd) - self.members[i].steps, self._job)) > 0:
+                running[executor.submit(advanced, self.model, self.members[i], step, self.day)] = i
 
         try:
-            for i in range(len(self.streams)):
+            for i in range(len(self.members)):
                 submit(i)
             while running:
                 for job in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
-                    i, stream = running.pop(job), job.result()
-                    report(stream.tasks - self.streams[i].tasks)
-                    self.streams[i] = stream
+                    i, replication = running.pop(job), job.result()
+                    report(replication.tasks - self.members[i].tasks)
+                    self.members[i] = replication
                     submit(i)
         finally:
             for job in running:

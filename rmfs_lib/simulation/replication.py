@@ -1,6 +1,6 @@
 """One independent replication, summed up in a fixed number of consecutive slots.
 
-It goes on in steps. Without operations a step is a task; with them, see ``day_model``.
+It goes on in steps. Without operations a step is a task; with them, see ``dispatch_state``.
 """
 
 import copy
@@ -10,7 +10,7 @@ import numpy as np
 
 from rmfs_lib.simulation import dispatch_state
 from rmfs_lib.simulation import model as arrays
-from rmfs_lib.simulation.dispatch_state import Day
+from rmfs_lib.simulation.dispatch_state import DayInputs
 from rmfs_lib.simulation.model import SPLIT, Model
 
 SLOTS = 32
@@ -18,7 +18,7 @@ ENDLESS = 2**62
 DIGITS = 4e10  # the clock may run to so many of the shortest times, and still resolve one to 1e-5
 
 
-class Stream:
+class Replication:
     """When its slots are full, neighbours merge, so memory does not grow with the run."""
 
     def __init__(
@@ -27,7 +27,7 @@ class Stream:
         robots: int,
         seed: np.random.SeedSequence,
         slot: int,
-        day: Day | None = None,
+        day: DayInputs | None = None,
         warm_up: int = 0,
     ) -> None:
         self.state = arrays.empty_state(model, robots)
@@ -39,19 +39,19 @@ class Stream:
         self.histogram = np.zeros((SLOTS, arrays.BINS), np.uint32)
         self.detail = np.zeros((arrays.BINS * SPLIT, 2))  # each fine bin's count and sum
         self.horizon = 0.0  # the latest time that the clock has shown
-        self.desk = day and dispatch_state.empty_desk(day, robots)
-        self.warm_up = warm_up  # steps that the desk's tables leave out
+        self.dispatcher = day and dispatch_state.empty_dispatch_state(day, robots)
+        self.warm_up = warm_up  # steps that the dispatcher's tables leave out
         # Orders have a generator of their own, so that every fleet meets the same ones.
         child = np.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, 0))
         self.demand = day and np.random.Generator(np.random.SFC64(child))
 
-    def move(self, model: Model, day: Day | None, tasks: int, row: int, log: Any) -> None:
-        """Run the event loop for so many tasks, or until the time that the desk has set."""
+    def move(self, model: Model, day: DayInputs | None, tasks: int, row: int, log: Any) -> None:
+        """Run the event loop for so many tasks, or until the time that the dispatcher has set."""
         from rmfs_lib.simulation import event_loop
 
         sums = self.totals[row], self.seconds[row], (self.histogram[row], self.detail)
         self.tasks += event_loop.run(
-            model, self.state, self.rng, tasks, *sums, log, day, self.desk, self.demand
+            model, self.state, self.rng, tasks, *sums, log, day, self.dispatcher, self.demand
         )
         clock, replayed = self.state.clock[0], day.rules["step"][0] if day and len(day.log) else 0
         self.horizon = max(self.horizon, clock["now"], clock["arrival"], replayed)
@@ -66,39 +66,41 @@ class Stream:
         detail[used] = values
         vars(self).update(state, detail=detail.reshape(-1, 2))
 
-    def _prepare(self, day: Day | None, steps: int) -> int:
+    def _prepare(self, day: DayInputs | None, steps: int) -> int:
         """Set the clocks for so many steps, and return the tasks after which to stop."""
         now = self.state.clock["now"][0]
-        if day is None or self.desk is None:
+        if day is None or self.dispatcher is None:
             arrays.rewind(self.state, now)
             return steps
         if len(day.log):
             return steps * int(day.rules["step_tasks"][0])
-        arrays.rewind(self.state, back := dispatch_state.rewind(day, self.desk, now))
-        self.desk.office["until"] = now - back + steps * day.rules["step"]
+        arrays.rewind(self.state, back := dispatch_state.rewind(day, self.dispatcher, now))
+        self.dispatcher.clocks["until"] = now - back + steps * day.rules["step"]
         return ENDLESS
 
 
-def advanced(model: Model, stream: Stream, steps: int, day: Day | None = None) -> Stream:
-    """A copy of the stream, that many steps later. A cluster may safely repeat this job."""
-    stream = copy.deepcopy(stream)
-    goal, no_log = stream.steps + steps, np.empty((0, 0))
+def advanced(
+    model: Model, replication: Replication, steps: int, day: DayInputs | None = None
+) -> Replication:
+    """A copy of the replication, that many steps later. A cluster may safely repeat this job."""
+    replication = copy.deepcopy(replication)
+    goal, no_log = replication.steps + steps, np.empty((0, 0))
     seconds = day.rules["step"][0] if day else model.gap
-    most = (
-        max(1 if day else 8, int(min(DIGITS * model.finest / seconds, steps))) if seconds else steps
-    )
-    while stream.steps < goal:
-        if stream.steps == SLOTS * stream.slot:
-            stream.slot *= 2
-            for table in (stream.totals, stream.seconds, stream.histogram):
+    most = steps  # at a time, before the clocks are set back
+    if seconds:
+        most = max(1 if day else 8, int(min(DIGITS * model.finest / seconds, steps)))
+    while replication.steps < goal:
+        if replication.steps == SLOTS * replication.slot:
+            replication.slot *= 2
+            for table in (replication.totals, replication.seconds, replication.histogram):
                 table[: SLOTS // 2] = table[::2] + table[1::2]
                 table[SLOTS // 2 :] = 0
-        row, filled = divmod(stream.steps, stream.slot)
-        stop = min(goal, stream.warm_up) if stream.steps < stream.warm_up else goal
-        steps = min(stop - stream.steps, stream.slot - filled, most)
-        stream.move(model, day, stream._prepare(day, steps), row, no_log)
-        stream.steps += steps
-        if stream.desk and stream.steps == stream.warm_up:
-            for table in (stream.desk.hours, stream.desk.sums, stream.desk.histograms):
+        row, filled = divmod(replication.steps, replication.slot)
+        stop = min(goal, replication.warm_up) if replication.steps < replication.warm_up else goal
+        steps = min(stop - replication.steps, replication.slot - filled, most)
+        replication.move(model, day, replication._prepare(day, steps), row, no_log)
+        replication.steps += steps
+        if (state := replication.dispatcher) and replication.steps == replication.warm_up:
+            for table in (state.hours, state.sums, state.histograms):
                 table[:] = 0
-    return stream
+    return replication

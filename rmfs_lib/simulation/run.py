@@ -12,7 +12,7 @@ from rmfs_lib import checks
 from rmfs_lib.operations import Operations
 from rmfs_lib.results import Result
 from rmfs_lib.simulation.distribution import Distribution
-from rmfs_lib.simulation.hourly import Diary
+from rmfs_lib.simulation.hourly import HourlyStatistics
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,7 +48,7 @@ class Run(Result):
     operations: Operations | None = None
     _distribution: Distribution = field(compare=False)
     _shortfall: str = field(default="at this load", compare=False)  # why it needs so many tasks
-    _diary: Diary | None = field(default=None, compare=False)
+    _hourly: HourlyStatistics | None = field(default=None, compare=False)
     _deadline: float | None = field(default=None, compare=False)
 
     @property
@@ -102,22 +102,22 @@ class Run(Result):
         if there are none. ``backlog`` is the mean number of pods that wait for a robot. For a
         log, all are means over the days that have orders.
         """
-        return self._kept_diary("by_hour").by_hour(self.deadline)
+        return self._statistics("by_hour").by_hour(self.deadline)
 
     @property
     def by_day(self) -> pd.DataFrame:
         """For each day of a log that has orders: how many, and how they fared."""
-        return self._kept_diary("by_day").by_day(self.deadline)
+        return self._statistics("by_day").by_day(self.deadline)
 
     @property
     def worst_day(self) -> pd.Series:
         """The row of ``by_day`` with the fewest on time, and in a tie the longest turnover."""
         return self.by_day.sort_values(["on_time", "turnover"], ascending=[True, False]).iloc[0]
 
-    def _kept_diary(self, table: str) -> Diary:
-        if self._diary is None:
+    def _statistics(self, table: str) -> HourlyStatistics:
+        if self._hourly is None:
             raise ValueError(f"{table} needs a run with operations=Operations(...)")
-        return self._diary
+        return self._hourly
 
     def _on_time(self, seconds: float) -> tuple[float, float]:
         return self._distribution.share_within(checks.non_negative("seconds", seconds))

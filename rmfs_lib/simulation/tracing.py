@@ -14,8 +14,8 @@ from rmfs_lib.operations import Operations
 from rmfs_lib.operations.day import checked_operations
 from rmfs_lib.paper.network import POOL, Network, checked_network
 from rmfs_lib.simulation import model as arrays
-from rmfs_lib.simulation.dispatch_state import Day, compile_day
-from rmfs_lib.simulation.replication import Stream
+from rmfs_lib.simulation.dispatch_state import DayInputs, compile_day
+from rmfs_lib.simulation.replication import Replication
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -131,16 +131,21 @@ def _checked_tasks(
 
 
 def _log(
-    model: arrays.Model, day: Day | None, robots: int, seed: np.random.SeedSequence, tasks: int
+    model: arrays.Model,
+    day: DayInputs | None,
+    robots: int,
+    seed: np.random.SeedSequence,
+    tasks: int,
 ) -> np.ndarray:
     """Rows of LOG_COLUMNS. A row for the pool has the task's arrival as its start."""
     room = 8 * (tasks + robots)
     while True:
-        stream, log = Stream(model, robots, seed, 1, day), np.zeros((room, len(arrays.LOG_COLUMNS)))
-        stream.move(model, day, tasks, 0, log)
-        busy = stream.state.robots["task"]
+        replication = Replication(model, robots, seed, 1, day)
+        log = np.zeros((room, len(arrays.LOG_COLUMNS)))
+        replication.move(model, day, tasks, 0, log)
+        busy = replication.state.robots["task"]
         while ((busy >= 0) & (busy < tasks)).any():  # overtaken robots are still out
-            stream.move(model, day, robots, 0, log)
-        if (used := stream.state.clock["logged"][0]) < room:
+            replication.move(model, day, robots, 0, log)
+        if (used := replication.state.clock["logged"][0]) < room:
             return log[:used]
         room *= 3
