@@ -33,8 +33,8 @@ calibration: $(READY)  ## simulate networks and fit the refined method's constan
 	$(BIN)/python -m tools.random_warehouses calibration
 	$(BIN)/python -m tools.random_networks calibration
 	$(BIN)/python -m tools.calibrate
-	$(BIN)/python -m tools.calibrate_rows
-	$(BIN)/python -m tools.calibrate_doubts
+	$(BIN)/python -m tools.calibrate_tandem
+	$(BIN)/python -m tools.calibrate_error_bounds
 
 accuracy: $(READY)  ## simulate the other networks, on which it is judged: 15 minutes
 	$(BIN)/python -m tools.random_warehouses accuracy

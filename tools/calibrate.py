@@ -1,4 +1,4 @@
-"""Fit the refined method's constants, and print them for ``constants.py``."""
+"""Fit the refined method's constants, and print them for ``fitted.py``."""
 
 import itertools
 import math

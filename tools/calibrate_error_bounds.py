@@ -1,4 +1,4 @@
-"""Fit the share of each correction that it may be wrong by, and print them for ``constants.py``.
+"""Fit the share of each correction that it may be wrong by, and print them for ``fitted.py``.
 
 Errors are taken as Student's t, with a scale that adds the risks and the simulation's own error
 as independent ones add. A margin is ``REACH`` times the fitted scale.

@@ -1,4 +1,4 @@
-"""Fit the constants for stations in rows and loops, and print them for ``constants.py``.
+"""Fit the constants for stations in rows and loops, and print them for ``fitted.py``.
 
 The search starts from today's values. The cases leave some constants loose, so a longer search
 moves those further and gains little.
@@ -11,8 +11,8 @@ from scipy.optimize import least_squares
 
 from rmfs_lib import accuracy
 from rmfs_lib._frozen import Floats
-from rmfs_lib.methods.refined.equivalent import Twin
-from rmfs_lib.methods.refined.fitted import FITTED, ROWS, RowConstants
+from rmfs_lib.methods.refined.equivalent import ExponentialEquivalent
+from rmfs_lib.methods.refined.fitted import FITTED, TANDEM, TandemConstants
 from rmfs_lib.methods.refined.solver import RefinedSolver
 
 WAIT_WEIGHT, CAPACITY_WEIGHT = 0.5, 2
@@ -20,12 +20,16 @@ WAIT_WEIGHT, CAPACITY_WEIGHT = 0.5, 2
 
 def main() -> None:
     table = accuracy.odd_cases("calibration").query("half_width < 0.05 * turnover")
-    cases = [case for case in table.itertuples() if Twin(case.network, 1, FITTED).in_rows]
+    cases = [
+        case
+        for case in table.itertuples()
+        if ExponentialEquivalent(case.network, 1, FITTED).tandem_weight
+    ]
 
     def residuals(values: Floats) -> Floats:
         found = []
         for case in cases:
-            solver = RefinedSolver(case.network, case.robots, FITTED, RowConstants(*values))
+            solver = RefinedSolver(case.network, case.robots, FITTED, TandemConstants(*values))
             turnover = wait = 1.0
             if solver.capacity[-1] > case.network.arrival_rate:
                 result = solver.solve(case.robots)
@@ -36,11 +40,11 @@ def main() -> None:
             found += [trust * turnover, trust * WAIT_WEIGHT * wait, CAPACITY_WEIGHT * capacity]
         return 100 * np.array(found)
 
-    lowest = [-np.inf if name.startswith("few") else 0 for name in ROWS._fields]
+    lowest = [-np.inf if name.startswith("few") else 0 for name in TANDEM._fields]
     fit = least_squares(
-        residuals, ROWS, bounds=(lowest, np.inf), loss="cauchy", f_scale=3, max_nfev=6
+        residuals, TANDEM, bounds=(lowest, np.inf), loss="cauchy", f_scale=3, max_nfev=6
     )
-    print(RowConstants(*(round(float(value), 2) for value in fit.x)))
+    print(TandemConstants(*(round(float(value), 2) for value in fit.x)))
 
 
 if __name__ == "__main__":

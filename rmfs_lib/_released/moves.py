@@ -52,6 +52,14 @@ MOVED = {
 
 # Within those, the old name of each class, function or constant that has a new one.
 RENAMED = {
+    "Absences": "RareTrips",
+    "Diary": "HourlyStatistics",
+    "Overlapped": "EarlyReleaseSolver",
+    "ROWS": "TANDEM",
+    "RowConstants": "TandemConstants",
+    "Rows": "Tandem",
+    "Stream": "Replication",
+    "Twin": "ExponentialEquivalent",
     "items": "read_list",
     "number": "read_number",
 }

@@ -1,7 +1,8 @@
-"""The paper's method with its blind spots mended.
+"""The refined method: the paper's, with general times and the true variability of returns.
 
-``twin`` finds the capacity when stations are not exponential, with ``rows`` for those that pass
-their variability on. ``dispersion`` finds how regularly robots come back, and ``absences`` what
-rare long trips cost. ``solver`` makes a wait of these, ``doubts`` says how far off it may be, and
-``constants`` holds all that is empirical.
+``equivalent`` finds the capacity when stations are not exponential, with ``tandem`` for those that
+pass their variability on. ``dispersion`` finds how regularly robots come back, and ``rare_trips``
+what rare long trips cost. ``solver`` makes a wait of these, and ``early_release`` extends it to
+robots that leave before their service ends. ``error_bounds`` says how far off the result may be,
+and ``fitted`` holds all that is empirical.
 """

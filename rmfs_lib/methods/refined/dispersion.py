@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from rmfs_lib._frozen import Floats
-from rmfs_lib.methods.refined.equivalent import Twin
+from rmfs_lib.methods.refined.equivalent import ExponentialEquivalent
 
 
 class Dispersion(NamedTuple):
@@ -37,42 +37,46 @@ class Dispersion(NamedTuple):
 
 
 class Dispersions:
-    def __init__(self, twin: Twin) -> None:
-        self._twin, network = twin, twin.network
+    def __init__(self, equivalent: ExponentialEquivalent) -> None:
+        self._equivalent, network = equivalent, equivalent.network
         self._onward = network.routing_matrix()[1:, 1:]
         self._remaining = splu(
             sparse.csc_array(sparse.eye_array(len(network.nodes)) - self._onward)
         )
         self._visits = np.where(network.visits > 0, network.visits, np.inf)
 
-    def at(self, twins: float, apart: Floats | float = 0.0) -> Dispersion:
-        """For a twin fleet that need not be whole. Trips set ``apart`` count as Norton's do."""
-        below, part = int(twins), twins % 1
+    def at(self, population: float, apart: Floats | float = 0.0) -> Dispersion:
+        """For a population that need not be whole. Trips set ``apart`` count as Norton's do."""
+        below, part = int(population), population % 1
         if not part:
             return self._whole(below, apart)
         pairs: Any = zip(self._whole(below, apart), self._whole(below + 1, apart), strict=True)
         return Dispersion(*((1 - part) * low + part * high for low, high in pairs))
 
-    def _whole(self, twins: int, apart: Floats | float) -> Dispersion:
-        twin, closed = self._twin, self._twin.closed
-        added = twin.present(twins) - twin.present(twins - 1)
-        served = twin.network.demands * (closed.throughput[twins] - closed.throughput[twins - 1])
-        factors = twin.busy_factors(twins)
+    def _whole(self, population: int, apart: Floats | float) -> Dispersion:
+        equivalent, closed = self._equivalent, self._equivalent.closed
+        added = equivalent.present(population) - equivalent.present(population - 1)
+        served = equivalent.network.demands * (
+            closed.throughput[population] - closed.throughput[population - 1]
+        )
+        factors = equivalent.busy_factors(population)
         shares = served + factors * (added - served)
-        scale = 1 / max(shares.sum(), 0.1)  # twin robots per real one
+        scale = 1 / max(shares.sum(), 0.1)  # equivalent robots per real one
         times = shares * scale / self._visits * (1 - apart)
         kept = 1 - (shares * scale * apart).sum()
         later = self._onward @ self._remaining.solve(times)
-        route = twin.network.visits @ (times**2 * (1 + twin.network.scvs) + 2 * times * later)
+        route = equivalent.network.visits @ (
+            times**2 * (1 + equivalent.network.scvs) + 2 * times * later
+        )
         route += 1 - 2 * kept**2
 
         queues, swings = np.zeros(len(times)), np.zeros(len(times))
         for number, group in enumerate(closed.groups):
-            before, after = (closed.marginal(number, m) for m in (twins - 1, twins))
+            before, after = (closed.marginal(number, m) for m in (population - 1, population))
             # The chance that the last robot lifts this queue from n to n + 1.
             lifts, likely = (before - after[:-1]).cumsum(), before > 1e-9
             spread = (lifts[likely] ** 2 / before[likely]).sum() - lifts[likely].sum() ** 2
-            counts, js = np.arange(twins + 1), group.members
+            counts, js = np.arange(population + 1), group.members
             per_task = factors[js] / self._visits[js]
             gain = scale * shares[js] / added[js] if abs(added[js[0]]) > 1e-9 else 0
             queues[js] = 2 * max(spread, 0) * per_task * gain**2

@@ -20,10 +20,10 @@ TRUSTED, MOST = 0.25, 0.9  # shares of the driving that the overlap may take
 def solver(network: Network, up_to: int) -> RefinedSolver:
     """The refined method for any network without traffic."""
     early = any(node.held < 1 for node in network.visited)
-    return (Overlapped if early else RefinedSolver)(network, up_to)
+    return (EarlyReleaseSolver if early else RefinedSolver)(network, up_to)
 
 
-class Overlapped(RefinedSolver):
+class EarlyReleaseSolver(RefinedSolver):
     def __init__(self, network: Network, up_to: int) -> None:
         self._real = network
         self._overlaps = network.demands * [1 - node.held for node in network.nodes]

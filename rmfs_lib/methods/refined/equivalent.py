@@ -1,13 +1,13 @@
 """An exponential network that stands in for one with general stations.
 
 At a given throughput, a station holds about v = (1 + scv) / 2 times the queue of an exponential
-one, and every other count of robots is the same. So the exponential *twin* with m robots does
+one, and every other count of robots is the same. So the *exponential equivalent* with m robots does
 what the real network does with
 
-    N(m) = m − Σ_j (1 − v_j) · (robots queueing at j in the twin).
+    N(m) = m − Σ_j (1 − v_j) · (robots queueing at j in the equivalent).
 
 Trips and shared nodes need no correction: product form holds for them with any distribution.
-Where stations stand in a row or a loop, ``rows`` gives v.
+Where stations stand in a row or a loop, ``tandem`` gives v.
 """
 
 import math
@@ -19,16 +19,16 @@ import numpy as np
 
 from rmfs_lib._frozen import Floats
 from rmfs_lib.methods.refined import tandem
-from rmfs_lib.methods.refined.fitted import ROWS, Constants, RowConstants
+from rmfs_lib.methods.refined.fitted import TANDEM, Constants, TandemConstants
 from rmfs_lib.paper.network import Network
 from rmfs_lib.paper.product_form import ClosedNetwork
 
-# The twin fleets at which ``rows`` is asked. It is interpolated between them.
+# The equivalent fleets at which ``tandem`` is asked. It is interpolated between them.
 KNOTS = np.unique(np.geomspace(2, 2**17, 49).round().astype(int))
 
 
-class Twin:
-    """The twin, large enough for real fleets of up to ``up_to`` robots.
+class ExponentialEquivalent:
+    """The equivalent, large enough for real fleets of up to ``up_to`` robots.
 
     Attributes:
         open_factors: (1 + scv) / 2 for each station, and 1 for other nodes.
@@ -36,16 +36,20 @@ class Twin:
         jitter: The spread of the driving in a round trip, as a share of it, and at most 1.
         links: How much of earlier stations' rhythm can reach each station.
         tightness: How far general stations stand in rows or loops, from 0 to 1.
-        in_rows: The weight of ``rows`` in v: ``tightness``, or 0 if there are too many nodes.
+        tandem_weight: That of ``tandem`` in v: ``tightness``, or 0 if there are too many nodes.
         fleets: m, which need not be whole, for N = 0, ..., ``up_to``.
         capacity: X(N) likewise.
         fleets_inside: The m at which tasks start to wait. It differs only for rows.
     """
 
     def __init__(
-        self, network: Network, up_to: int, constants: Constants, of_rows: RowConstants = ROWS
+        self,
+        network: Network,
+        up_to: int,
+        constants: Constants,
+        tandem_constants: TandemConstants = TANDEM,
     ) -> None:
-        self.network, self._constants, self._of_rows = network, constants, of_rows
+        self.network, self._constants, self._tandem_constants = network, constants, tandem_constants
         stations = np.array([node.is_station for node in network.nodes]) & (network.visits > 0)
         self.open_factors = np.where(stations, (1 + network.scvs) / 2, 1.0)
         self._stations, self.general = np.flatnonzero(stations), (self.open_factors != 1).any()
@@ -55,9 +59,9 @@ class Twin:
 
         self.links = tandem.links(network, 1.0 * stations) if self.general else 0.0 * stations
         self.tightness = tandem.tightness(self.links)
-        self.in_rows = self.tightness if len(network.visited) <= tandem.MOST_NODES else 0.0
-        if self.in_rows:
-            self._rows = tandem.Rows(network, of_rows)
+        self.tandem_weight = self.tightness if len(network.visited) <= tandem.MOST_NODES else 0.0
+        if self.tandem_weight:
+            self._tandem = tandem.Tandem(network, tandem_constants)
 
         real = np.arange(up_to + 1.0)
         if not self.general:
@@ -67,75 +71,79 @@ class Twin:
         size, equals, inside = up_to, real[:1], real[:1]
         while (reached := min(equals[-1], inside[-1])) < up_to:
             size = math.ceil((4 if 0 < reached < up_to / 2 else 1.6) * size) + 2
-            if self.in_rows:
+            if self.tandem_weight:
                 size = int(KNOTS[KNOTS.searchsorted(size)])
             self.closed = ClosedNetwork(network, size)
             equals, inside = self._real_fleets()
-        twins = np.arange(size + 1)
-        self.fleets, self.fleets_inside = (np.interp(real, n, twins) for n in (equals, inside))
-        if self.in_rows:  # a long service cannot hold up more robots than there are
-            spared = self.in_rows * of_rows.small_fleet / np.maximum(real, 2) ** of_rows.smallness
+        population = np.arange(size + 1)
+        self.fleets, self.fleets_inside = (np.interp(real, n, population) for n in (equals, inside))
+        if self.tandem_weight:  # a long service cannot hold up more robots than there are
+            spared = (
+                self.tandem_weight
+                * tandem_constants.small_fleet
+                / np.maximum(real, 2) ** tandem_constants.smallness
+            )
             for fleets in (self.fleets, self.fleets_inside):
                 back = np.minimum(spared * (fleets - 1) / np.maximum(real - 1, 1), 1)
                 fleets[:] = np.maximum.accumulate(fleets + back * np.maximum(real - fleets, 0))
-            real = np.interp(self.fleets, twins, equals)
+            real = np.interp(self.fleets, population, equals)
         # The round trip is nearly straight in N, and so interpolates better than the throughput.
         trips = np.interp(real, equals[1:], equals[1:] / self.closed.throughput[1:])
         self.capacity = bounded(network, real / trips)
 
-    def present(self, twins: int) -> Floats:
-        """Mean robots at each node of the twin."""
-        return self.closed.queue_lengths(np.ones(1), twins)
+    def present(self, population: int) -> Floats:
+        """Mean robots at each node of the equivalent."""
+        return self.closed.queue_lengths(np.ones(1), population)
 
-    def queueing(self, twins: Any) -> Floats:
-        """Mean waiting robots in the twin, by fleet (rows) and node (columns)."""
-        closed, waiting = self.closed, np.zeros((len(twins), len(self.network.nodes)))
+    def queueing(self, population: Any) -> Floats:
+        """Mean waiting robots in the equivalent, by fleet (rows) and node (columns)."""
+        closed, waiting = self.closed, np.zeros((len(population), len(self.network.nodes)))
         for group, present in zip(closed.groups, closed.present, strict=True):
-            served = closed.throughput[twins] * self.network.demands[group.members[0]]
-            waiting[:, group.members] = (present[twins] - served)[:, None]
+            served = closed.throughput[population] * self.network.demands[group.members[0]]
+            waiting[:, group.members] = (present[population] - served)[:, None]
         return waiting
 
-    def busy_factors(self, twins: int) -> Floats:
+    def busy_factors(self, population: int) -> Floats:
         """v for each node as the dispersion takes it: the open one, but for rows."""
         factors, js = self.open_factors.copy(), self._stations
-        if self.in_rows and twins > 1:
-            factors[js] += self.in_rows * (_between_knots(self._closed_rows, twins) - factors[js])
+        if self.tandem_weight and population > 1:
+            factors[js] += self.tandem_weight * (
+                _between_knots(self._closed_tandem, population) - factors[js]
+            )
         return factors
 
-    def factors(self, twins: int, queueing: Floats, closedness: float) -> Floats:
+    def factors(self, population: int, queueing: Floats, closedness: float) -> Floats:
         """v for each node: from the open network's at ``closedness`` 0 to the closed one's at 1."""
         throughput = self.network.arrival_rate
         factors, js = self.open_factors.copy(), self._stations
         if self.general:
-            added, visits = (
-                (self.present(twins) - self.present(twins - 1))[js],
-                self.network.visits[js],
-            )
+            added = (self.present(population) - self.present(population - 1))[js]
+            visits = self.network.visits[js]
             weights = added**2 / visits
             sums = weights.sum(), weights @ factors[js]
             factors[js] = self._factor(js, added, throughput, sums, closedness)
-        if self.in_rows:
-            spare = self._rows.open(queueing[None], np.array([throughput]))[0]
-            full = _between_knots(self._inside_rows, twins)
-            mixed = spare + closedness**self._of_rows.closing * (full - spare)
-            factors[js] += self.in_rows * (mixed - factors[js])
+        if self.tandem_weight:
+            spare = self._tandem.open(queueing[None], np.array([throughput]))[0]
+            full = _between_knots(self._inside_tandem, population)
+            mixed = spare + closedness**self._tandem_constants.closing * (full - spare)
+            factors[js] += self.tandem_weight * (mixed - factors[js])
         return factors
 
-    def leeway(self, twins: int, queueing: Floats) -> Floats:
+    def leeway(self, population: int, queueing: Floats) -> Floats:
         """For rows: how loosely the open v is settled, and how far the closed one is from it."""
         leeway, js, rate = np.zeros((2, len(queueing))), self._stations, self.network.arrival_rate
-        if self.in_rows:
-            spare = self._rows.open(queueing[None], np.array([rate]))[0]
-            full = _between_knots(self._closed_rows, twins)
-            leeway[:, js] = self._rows.leeway(queueing, rate), np.abs(full - spare)
-        return self.in_rows * leeway
+        if self.tandem_weight:
+            spare = self._tandem.open(queueing[None], np.array([rate]))[0]
+            full = _between_knots(self._closed_tandem, population)
+            leeway[:, js] = self._tandem.leeway(queueing, rate), np.abs(full - spare)
+        return self.tandem_weight * leeway
 
     def _real_fleets(self) -> tuple[Floats, Floats]:
         """N(m) for every m: for the capacity, and for the point at which tasks start to wait."""
-        twins = np.arange(len(self.closed.throughput))
-        equals = np.tile(self._apart() if self.in_rows < 1 else 1.0 * twins, (2, 1))
-        if self.in_rows:
-            equals += self.in_rows * (self._together(twins) - equals)
+        population = np.arange(len(self.closed.throughput))
+        equals = np.tile(self._apart() if self.tandem_weight < 1 else 1.0 * population, (2, 1))
+        if self.tandem_weight:
+            equals += self.tandem_weight * (self._together(population) - equals)
         equals[:, :2] = 0, 1
         capacity, inside = np.maximum.accumulate(equals, axis=1)
         return capacity, inside
@@ -153,21 +161,23 @@ class Twin:
             equals -= count * (1 - factor) * (present - throughput * network.demands[j])
         return equals
 
-    def _together(self, twins: Any) -> Floats:
+    def _together(self, population: Any) -> Floats:
         """Both N(m) for stations in rows.
 
         The capacity depends on the rhythm of robots that circle without a pause. The queues that
         make a task wait were built by the tasks' own arrivals, as in the open network.
         """
-        knots = KNOTS[: KNOTS.searchsorted(len(twins))]
-        queueing, rates = self.queueing(twins), self.closed.throughput[knots]
+        knots = KNOTS[: KNOTS.searchsorted(len(population))]
+        queueing, rates = self.queueing(population), self.closed.throughput[knots]
         waiting = queueing[:, self._stations]
-        closed = self._rows.closed(queueing[knots], rates, 1.0 * knots)
-        inside = self._rows.open(queueing[knots], rates)
-        # The floor keeps the twin finite where constant times leave no queue at all.
+        closed = self._tandem.closed(queueing[knots], rates, 1.0 * knots)
+        inside = self._tandem.open(queueing[knots], rates)
+        # The floor keeps the equivalent finite where constant times leave no queue at all.
         floor = np.minimum(knots / 2e4, 0.3)[:, None]
-        self._closed_rows, self._inside_rows = both = np.maximum([closed, inside], floor)
-        return np.array([twins - ((1 - _between_knots(v, twins)) * waiting).sum(1) for v in both])
+        self._closed_tandem, self._inside_tandem = both = np.maximum([closed, inside], floor)
+        return np.array(
+            [population - ((1 - _between_knots(v, population)) * waiting).sum(1) for v in both]
+        )
 
     def _classes(self) -> Iterator[tuple[int, int, Floats]]:
         """One station of each sort, how many there are, and its mean robots for every m."""
@@ -207,6 +217,6 @@ def bounded(network: Network, capacity: Floats) -> Floats:
     return np.maximum.accumulate(np.minimum(capacity, unhindered))
 
 
-def _between_knots(table: Floats, twins: Any) -> Floats:
+def _between_knots(table: Floats, population: Any) -> Floats:
     """The rows of a table that has one for each knot, interpolated at these fleets."""
-    return np.array([np.interp(twins, KNOTS[: len(table)], column) for column in table.T]).T
+    return np.array([np.interp(population, KNOTS[: len(table)], column) for column in table.T]).T

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmfs_lib._frozen import Floats
-from rmfs_lib.methods.refined.equivalent import Twin
+from rmfs_lib.methods.refined.equivalent import ExponentialEquivalent
 from rmfs_lib.methods.refined.fitted import CapacityRisks, Risks
 from rmfs_lib.methods.stability import amount
 from rmfs_lib.paper.network import Network
@@ -28,10 +28,10 @@ class Parts(NamedTuple):
         norton: Those that would by step (iii).
         regularity: The factor that was applied to ``norton``.
         dispersion: I, of which that factor is the faded form.
-        absent: What ``absences`` added to the tasks, or None if it could not take the rare trips.
-        queueing: The twin's waiting robots at each node.
+        absent: What ``rare_trips`` added to the tasks, or None if it could not take the rare trips.
+        queueing: The equivalent's waiting robots at each node.
         factors: v for each node.
-        leeway: From ``Twin.leeway``.
+        leeway: From ``ExponentialEquivalent.leeway``.
     """
 
     robots: int
@@ -48,15 +48,15 @@ class Parts(NamedTuple):
     leeway: Floats
 
 
-def capacity_risks(twin: Twin) -> Floats:
+def capacity_risks(equivalent: ExponentialEquivalent) -> Floats:
     """The fields of ``CapacityRisks`` (rows) for every fleet (columns), as shares of X(N)."""
-    closed, capacity = twin.closed, twin.capacity
+    closed, capacity = equivalent.closed, equivalent.capacity
     risks = np.zeros((len(CapacityRisks._fields), len(capacity)))
-    if not twin.general:
+    if not equivalent.general:
         return risks
     gap = np.log(capacity[1:] / closed.throughput[1 : len(capacity)])
     # Regular and irregular stations can cancel in the gap, but their errors do not.
-    network, excess = twin.network, twin.open_factors - 1
+    network, excess = equivalent.network, equivalent.open_factors - 1
     sizes = np.abs(excess)
     kinds = np.array(
         [
@@ -66,99 +66,110 @@ def capacity_risks(twin: Twin) -> Floats:
             sizes * np.maximum(1 - network.visits, 0) * (network.means > network.demands.sum() / 2),
         ]
     )
-    moved, twins = np.zeros((4, len(closed.throughput))), np.arange(len(closed.throughput))
+    moved, population = np.zeros((4, len(closed.throughput))), np.arange(len(closed.throughput))
     for group, present in zip(closed.groups, closed.present, strict=True):
         waiting = present - closed.throughput * network.demands[group.members[0]]
         moved += np.outer(kinds[:, group.members].sum(axis=1), waiting)
     slope = np.abs(np.diff(capacity)) / capacity[1:]
-    regular, wild, servers, seldom = (slope * np.interp(twin.fleets[1:], twins, n) for n in moved)
+    regular, wild, servers, seldom = (
+        slope * np.interp(equivalent.fleets[1:], population, n) for n in moved
+    )
     regular, wild = np.maximum(regular, gap), np.maximum(wild, -gap)
-    rows, apart, robots = twin.in_rows, 1 - twin.in_rows, np.arange(1, len(capacity))
+    rows = equivalent.tandem_weight
+    apart = 1 - equivalent.tandem_weight
+    robots = np.arange(1, len(capacity))
     risks[:, 1:] = [
         *(apart * regular, apart * wild, rows * regular, rows * wild),
         *(regular / robots, wild / robots, servers / robots, seldom / robots),
-        (twin.tightness - rows) * (regular + wild),
+        (equivalent.tightness - rows) * (regular + wild),
     ]
     risks[:, :2] = 0  # one robot never queues
     return risks
 
 
-def lockstep_margins(twin: Twin) -> Floats:
+def lockstep_margins(equivalent: ExponentialEquivalent) -> Floats:
     """The share by which each X(N) may be too low because robots fall into step.
 
     With all but constant trips, a regular station spaces the robots out and they come back so.
-    On warehouses with one or two stations, that gave up to a third more than the twin's gain.
+    On warehouses with one or two stations, that gave up to a third more than the equivalent's gain.
     """
-    network, margins = twin.network, np.zeros(len(twin.capacity))
-    regularity = np.maximum(2 - 2 * twin.open_factors, 0) ** 2
+    network, margins = equivalent.network, np.zeros(len(equivalent.capacity))
+    regularity = np.maximum(2 - 2 * equivalent.open_factors, 0) ** 2
     rhythm = (regularity * np.sqrt(np.minimum(network.visits, 1))).max()
-    gain = np.log(twin.capacity[1:] / twin.closed.throughput[1 : len(margins)])
-    margins[1:] = 0.35 * np.maximum(gain, 0) * rhythm * max(1 - twin.jitter / 0.15, 0)
+    gain = np.log(equivalent.capacity[1:] / equivalent.closed.throughput[1 : len(margins)])
+    margins[1:] = 0.35 * np.maximum(gain, 0) * rhythm * max(1 - equivalent.jitter / 0.15, 0)
     return margins
 
 
-def jam_margins(twin: Twin) -> Floats:
+def jam_margins(equivalent: ExponentialEquivalent) -> Floats:
     """The share by which each X(N) may be off where robots crowd each other. Nothing is fitted.
 
-    How often a jam begins hangs on the swings of the stations' queues, which the twin does not
-    keep. So from a little before the peak on, as much as the jam will take is uncertain.
+    How often a jam begins hangs on the swings of the stations' queues, which the equivalent
+    lacks. So from a little before the peak on, as much as the jam will take is uncertain.
     """
-    rates = twin.closed.throughput
-    if not twin.general or not any(node.speed for node in twin.network.visited):
-        return np.zeros(len(twin.capacity))
-    ahead = np.minimum(np.ceil(1.3 * np.arange(len(twin.capacity))).astype(int), len(rates) - 1)
+    rates = equivalent.closed.throughput
+    if not equivalent.general or not any(node.speed for node in equivalent.network.visited):
+        return np.zeros(len(equivalent.capacity))
+    ahead = np.minimum(
+        np.ceil(1.3 * np.arange(len(equivalent.capacity))).astype(int), len(rates) - 1
+    )
     fall = 1 - rates[1:] / np.maximum.accumulate(rates[1:])
-    return np.asarray(np.append(0, fall)[ahead] * min(2 * np.abs(twin.open_factors - 1).max(), 1))
+    return np.asarray(
+        np.append(0, fall)[ahead] * min(2 * np.abs(equivalent.open_factors - 1).max(), 1)
+    )
 
 
-def risks(twin: Twin, parts: Parts, capacity_margin: float) -> Risks:
+def risks(equivalent: ExponentialEquivalent, parts: Parts, capacity_margin: float) -> Risks:
     """Each correction's effect, as a share of the turnover."""
-    network, own, many = twin.network, twin.open_factors, parts.robots > 1
+    network, own, many = equivalent.network, equivalent.open_factors, parts.robots > 1
     queues = np.maximum(parts.queueing, 0) * network.timed_share / parts.timed
     outside, norton = parts.outside / parts.timed, parts.norton / parts.timed
     sizes, absent = np.abs(own - 1), abs(parts.absent or 0) / parts.timed
-    wildest, capacity = float(sizes.max()), twin.capacity[: parts.robots + 1]
+    wildest, capacity = float(sizes.max()), equivalent.capacity[: parts.robots + 1]
     # What reaches a station from earlier ones, and the part of its queue that is not the longest.
-    passed, inherited = queues * np.abs(parts.factors - own), wildest * float(queues @ twin.links)
+    passed = queues * np.abs(parts.factors - own)
+    inherited = wildest * float(queues @ equivalent.links)
     lesser = 1 - parts.queueing / max(parts.queueing.sum(), 1e-12)
     return Risks(
         capacity=capacity_margin * outside / (1 - parts.load),
         held_back=capacity_margin * outside,
         servers=float(queues @ (sizes * (1 - 1 / network.servers))),
-        pooled=(1 - twin.in_rows) * float(passed @ (own > 1)),
+        pooled=(1 - equivalent.tandem_weight) * float(passed @ (own > 1)),
         closed=parts.chance * float(queues @ np.maximum(np.abs(parts.factors - 1), sizes)),
         rivals=parts.chance * float(queues @ (np.abs(parts.factors - 1) * lesser)),
-        calmed=twin.in_rows * float(passed @ (parts.factors < own)),
-        stirred=twin.in_rows * float(passed @ (parts.factors > own)),
+        calmed=equivalent.tandem_weight * float(passed @ (parts.factors < own)),
+        stirred=equivalent.tandem_weight * float(passed @ (parts.factors > own)),
         loose=float(queues @ parts.leeway[0]),
         closing=parts.chance**0.5 * float(queues @ (parts.leeway[1] * lesser)),
-        branches=(1 - twin.tightness) * inherited,
+        branches=(1 - equivalent.tightness) * inherited,
         revisits=float(queues @ (sizes * (1 - network.timed_share))),
         regular=many * norton * max(1 - parts.regularity, 0) * (1 - parts.load),
         irregular=many * norton * max(parts.regularity - 1, 0) * (1 - parts.load),
         faded=many * norton * abs((1 + parts.dispersion) / 2 - parts.regularity),
         absences=absent,
         shapes=absent * min(float(np.abs(network.scvs - 1)[network.visits > 0].max()), 1),
-        long_row=(twin.tightness - twin.in_rows) * inherited,
+        long_row=(equivalent.tightness - equivalent.tandem_weight) * inherited,
         many_away=many * (parts.absent is None) * norton * (1 + parts.dispersion) / 2,
         crowding=outside * float(1 - capacity[-1] / capacity.max()),
     )
 
 
-def of_capacity(twin: Twin, robots: int) -> str:
+def of_capacity(equivalent: ExponentialEquivalent, robots: int) -> str:
     """Why the capacity is uncertain: the station whose correction moves the most robots."""
-    if jam_margins(twin)[robots] > 0.01:
+    if jam_margins(equivalent)[robots] > 0.01:
         return "robots crowd each other, and how often they jam hangs on the stations' scv"
-    waiting = twin.queueing([max(2, round(twin.fleets[robots]))])[0]
-    return _station(twin, waiting * np.abs(twin.open_factors - 1))
+    waiting = equivalent.queueing([max(2, round(equivalent.fleets[robots]))])[0]
+    return _station(equivalent, waiting * np.abs(equivalent.open_factors - 1))
 
 
-def of_turnover(twin: Twin, parts: Parts, errors: Risks, margin: float) -> str:
+def of_turnover(
+    equivalent: ExponentialEquivalent, parts: Parts, errors: Risks, margin: float
+) -> str:
     """The sentence for a result whose margin is above the tolerance."""
-    network, kind = twin.network, Risks._fields[int(np.argmax(errors))]
+    network, kind = equivalent.network, Risks._fields[int(np.argmax(errors))]
     if kind in ("capacity", "held_back"):
         cause = (
-            f"{of_capacity(twin, parts.robots)}, so the capacity is an estimate, "
+            f"{of_capacity(equivalent, parts.robots)}, so the capacity is an estimate, "
             f"and a load of {parts.load:.3g} magnifies its error"
         )
     elif kind == "crowding":
@@ -166,16 +177,16 @@ def of_turnover(twin: Twin, parts: Parts, errors: Risks, margin: float) -> str:
     elif kind in ("regular", "irregular", "faded", "absences", "shapes", "many_away"):
         cause = _uneven_returns(network)
     else:
-        cause = _station(twin, np.abs(twin.open_factors - 1) * (parts.queueing + 1e-9))
+        cause = _station(equivalent, np.abs(equivalent.open_factors - 1) * (parts.queueing + 1e-9))
     return (
         f"the turnover may be off by {amount(margin)}: {cause}; "
         "call simulate, or size_fleet to choose a fleet"
     )
 
 
-def _station(twin: Twin, weights: Floats) -> str:
-    node = twin.network.nodes[int(weights.argmax())]
-    passed = ", which passes on to other visits in a row or loop" if twin.tightness else ""
+def _station(equivalent: ExponentialEquivalent, weights: Floats) -> str:
+    node = equivalent.network.nodes[int(weights.argmax())]
+    passed = ", which passes on to other visits in a row or loop" if equivalent.tightness else ""
     return f"station {node.name!r} has scv={node.scv:g}{passed}"
 
 

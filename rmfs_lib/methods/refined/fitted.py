@@ -2,7 +2,7 @@
 
 ``FITTED`` is fitted by least squares to random warehouses simulated for the purpose, and to the
 known capacity of the M/G/1 queue with a finite source. The formulas that hold it were chosen among
-a dozen or so, on the same cases and on some 450 more small ones. ``ROWS`` and its formulas come
+a dozen or so, on the same cases and on some 450 more small ones. ``TANDEM`` and its formulas come
 from random lines and loops, and the shares from both sets. Neither the paper's warehouse nor any
 case on which the method is judged took part.
 
@@ -18,7 +18,7 @@ class Constants(NamedTuple):
     route_fade: float  # a regular route helps less when few tasks wait
     swing_lag: float  # a station's slow swings count less in a short spell of waiting
 
-    # A general station's queue. See ``twin.Twin._factor``.
+    # A general station's queue. See ``ExponentialEquivalent._factor``.
     borrowing: float  # its arrivals inherit the variability of other busy stations
     echo: float  # its own rhythm comes back to it with the robots...
     blur: float  # ...unless the trips scramble it
@@ -31,8 +31,8 @@ FITTED = Constants(
 )
 
 
-class RowConstants(NamedTuple):
-    # How opaque one node is to another. See ``rows.Rows``.
+class TandemConstants(NamedTuple):
+    # How opaque one node is to another. See ``tandem.Tandem``.
     softness: float  # a station as busy as the next hides only part of what came before it...
     onset: float  # ...unless both are nearly constant
     scramble: float  # a trip blurs a rhythm by its spread
@@ -57,14 +57,14 @@ class RowConstants(NamedTuple):
     small_fleet: float  # a long service cannot hold up more robots than there are...
     smallness: float  # ...which fades with this power of the fleet
 
-    # Between the two. See ``twin.Twin.factors`` and ``solver.regularity``.
+    # Between the two. See ``ExponentialEquivalent.factors`` and ``solver.regularity``.
     closing: float  # how soon the closed network's factors take over as tasks start to wait
     regular_fade: float  # ``route_fade`` for a regular route
     wild_fade: float  # and for an irregular one
     swing_lag: float  # as in ``Constants``
 
 
-ROWS = RowConstants(
+TANDEM = TandemConstants(
     softness=0.88,
     onset=0.05,
     scramble=3.4,
@@ -102,11 +102,11 @@ class CapacityRisks(NamedTuple):
     few_wild: float
     servers: float  # stations with several servers
     seldom: float  # stations with rare, long services
-    long_row: float  # rows in a network too large for ``rows``
+    long_row: float  # rows in a network too large for ``tandem``
 
 
 class Risks(NamedTuple):
-    """Corrections to the turnover. See ``doubts.risks``."""
+    """Corrections to the turnover. See ``error_bounds.risks``."""
 
     capacity: float  # the capacity's margin, magnified by the load
     held_back: float  # and as it is
@@ -118,15 +118,15 @@ class Risks(NamedTuple):
     stirred: float  # or lengthen
     loose: float  # what hangs on which of two stations is the slower
     closing: float  # what hangs on whether robots are idle
-    branches: float  # links too weak for ``rows``
+    branches: float  # links too weak for ``tandem``
     revisits: float  # a clock that times only some of the visits to a station
     regular: float  # the wait that regular returns save
     irregular: float  # or that irregular ones add
     faded: float  # the part of the dispersion that was faded out
     absences: float  # what rare trips add
     shapes: float  # the same if any time is not exponential
-    long_row: float  # rows in a network too large for ``rows``
-    many_away: float  # rare trips in a fleet too large for ``absences``
+    long_row: float  # rows in a network too large for ``tandem``
+    many_away: float  # rare trips in a fleet too large for ``rare_trips``
     crowding: float  # a fleet beyond the one that does the most
 
 

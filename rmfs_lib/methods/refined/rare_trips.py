@@ -41,7 +41,7 @@ def without(network: Network, rare: Floats) -> Network:
     return network.replace(nodes=[replace(n, mean=instant) if r else n for n, r in pairs])
 
 
-class Absences:
+class RareTrips:
     """All rare trips as one exponential trip with the same first two moments per task."""
 
     def __init__(self, network: Network, rare: Floats) -> None:

@@ -1,4 +1,4 @@
-"""``method="refined"``: step (iii) in the twin, scaled for the true regularity of returns."""
+"""``method="refined"``: step (iii) in the equivalent, scaled for the true regularity of returns."""
 
 import math
 from functools import cached_property
@@ -11,15 +11,15 @@ from rmfs_lib._frozen import Floats
 from rmfs_lib.methods import stability
 from rmfs_lib.methods.refined import error_bounds, rare_trips
 from rmfs_lib.methods.refined.dispersion import Dispersion, Dispersions
-from rmfs_lib.methods.refined.equivalent import Twin, bounded
+from rmfs_lib.methods.refined.equivalent import ExponentialEquivalent, bounded
 from rmfs_lib.methods.refined.fitted import (
     CAPACITY_SHARES,
     FITTED,
-    ROWS,
     SHARES,
+    TANDEM,
     Constants,
     Risks,
-    RowConstants,
+    TandemConstants,
 )
 from rmfs_lib.methods.refined.rare_trips import Backlog
 from rmfs_lib.paper import step3_external_queue
@@ -46,22 +46,22 @@ class RefinedSolver:
         network: Network,
         up_to: int,
         constants: Constants = FITTED,
-        of_rows: RowConstants = ROWS,
+        of_rows: TandemConstants = TANDEM,
     ) -> None:
-        self.network, self._constants, self._of_rows = network, constants, of_rows
-        self._twin = twin = Twin(network, up_to, constants, of_rows)
+        self.network, self._constants, self._tandem_constants = network, constants, of_rows
+        self._equivalent = equivalent = ExponentialEquivalent(network, up_to, constants, of_rows)
         self._rare = rare_trips.rare_trips(network)
-        self._absences = rare_trips.Absences(network, self._rare) if self._rare.any() else None
-        self.capacity = twin.capacity
-        if self._absences and twin.general:
-            self.capacity = bounded(network, self._absences.capacity(self._rates_at_home))
+        self._rare_trips = rare_trips.RareTrips(network, self._rare) if self._rare.any() else None
+        self.capacity = equivalent.capacity
+        if self._rare_trips and equivalent.general:
+            self.capacity = bounded(network, self._rare_trips.capacity(self._rates_at_home))
         self._stable = stability.keeps_up(network, self.capacity)
         self._loads = network.arrival_rate / np.where(self._stable, self.capacity, np.inf)
 
-        # A twin with 7.6 robots has 8, the last of which is 0.4 short; that much of a task waits.
-        self._tops = np.maximum(np.ceil(twin.fleets_inside).astype(int), 1)
-        self._shorts = self._tops - twin.fleets_inside
-        log_loss = step3_external_queue.log_loss(network.arrival_rate, twin.closed.throughput)
+        # A population of 7.6 is one of 8 whose last robot is 0.4 short; that much of a task waits.
+        self._tops = np.maximum(np.ceil(equivalent.fleets_inside).astype(int), 1)
+        self._shorts = self._tops - equivalent.fleets_inside
+        log_loss = step3_external_queue.log_loss(network.arrival_rate, equivalent.closed.throughput)
         below = np.exp(log_loss)[self._tops - 1]
         odds = self._loads / (1 - self._loads)
         self._full = below * odds / (1 + below * odds)
@@ -74,28 +74,31 @@ class RefinedSolver:
 
     @cached_property
     def _dispersions(self) -> Dispersions:
-        return Dispersions(self._twin)
+        return Dispersions(self._equivalent)
 
     @cached_property
     def _rates_at_home(self) -> Floats:
         """X(n) of the robots that are on no rare trip."""
         home, up_to = rare_trips.without(self.network, self._rare), len(self.capacity) - 1
-        return Twin(home, up_to, self._constants, self._of_rows).capacity
+        return ExponentialEquivalent(home, up_to, self._constants, self._tandem_constants).capacity
 
     @cached_property
     def capacity_risks(self) -> Floats:
-        return error_bounds.capacity_risks(self._twin)
+        return error_bounds.capacity_risks(self._equivalent)
 
     @cached_property
     def margins(self) -> Floats:
         """The share by which each X(n) may be off."""
         fitted = np.linalg.norm(self.capacity_risks.T * CAPACITY_SHARES, axis=1)
-        others = error_bounds.jam_margins(self._twin), error_bounds.lockstep_margins(self._twin)
+        others = (
+            error_bounds.jam_margins(self._equivalent),
+            error_bounds.lockstep_margins(self._equivalent),
+        )
         return np.asarray(np.linalg.norm([fitted, *others], axis=0))
 
     def cause(self, robots: int) -> str:
         """Why this fleet's capacity has a margin."""
-        return error_bounds.of_capacity(self._twin, robots)
+        return error_bounds.of_capacity(self._equivalent, robots)
 
     def risks(self, robots: int) -> Risks:
         """The effect of each correction on this fleet's turnover."""
@@ -103,7 +106,7 @@ class RefinedSolver:
 
     def dispersion(self, robots: int) -> Dispersion:
         """How regularly this many robots come back while none is idle."""
-        return self._dispersions.at(float(self._twin.fleets[robots]))
+        return self._dispersions.at(float(self._equivalent.fleets[robots]))
 
     def solve(self, robots: int) -> Result:
         useful = min(robots, int(self._useful[robots]))
@@ -124,9 +127,11 @@ class RefinedSolver:
         )
 
     def _inside(self, robots: int) -> _Inside:
-        """The closed twin's queues, mixed over step (iii)'s distribution of busy robots."""
-        network, twin, rate = self.network, self._twin, self.network.arrival_rate
-        closed, chance, load = twin.closed, float(self._chances[robots]), float(self._loads[robots])
+        """The closed equivalent's queues, mixed over step (iii)'s distribution of busy robots."""
+        network, equivalent, rate = self.network, self._equivalent, self.network.arrival_rate
+        closed = equivalent.closed
+        chance = float(self._chances[robots])
+        load = float(self._loads[robots])
         top, short, full = self._tops[robots], self._shorts[robots], self._full[robots]
         busy = np.append(
             (1 - full) * softmax(closed.log_weights(rate, top - 1)), (1 - short) * full
@@ -134,10 +139,10 @@ class RefinedSolver:
         busy[-2] += short * full
         served = network.demands * (busy @ closed.throughput[: top + 1])
         queueing = closed.queue_lengths(busy) - served
-        factors = twin.factors(top, queueing, chance)
+        factors = equivalent.factors(top, queueing, chance)
 
         apart, slow = self._absent(robots)
-        dispersion = self._dispersions.at(float(twin.fleets[robots]), apart)
+        dispersion = self._dispersions.at(float(equivalent.fleets[robots]), apart)
         scale = regularity(dispersion, robots, load, chance, self._fading(dispersion))
         waiting, extra = self._within_fleet(robots, factors * queueing, slow)
         lengths = rate * network.demands + waiting
@@ -148,7 +153,7 @@ class RefinedSolver:
 
         norton = rate * float(self._waits[robots])
         outside = max(norton * scale + extra.outside, 0.0)
-        untreated = self._absences is not None and not self._absences.covers(robots)
+        untreated = self._rare_trips is not None and not self._rare_trips.covers(robots)
         parts = error_bounds.Parts(
             robots=robots,
             load=load,
@@ -161,30 +166,30 @@ class RefinedSolver:
             absent=None if untreated else slow.outside + slow.inside,
             queueing=queueing,
             factors=factors,
-            leeway=twin.leeway(top, queueing),
+            leeway=equivalent.leeway(top, queueing),
         )
-        risks = error_bounds.risks(twin, parts, float(self.margins[robots]))
+        risks = error_bounds.risks(equivalent, parts, float(self.margins[robots]))
         errors = Risks(*np.multiply(risks, SHARES))
         margin = math.hypot(*errors)
         doubt = (
-            error_bounds.of_turnover(twin, parts, errors, margin)
+            error_bounds.of_turnover(equivalent, parts, errors, margin)
             if margin > error_bounds.TOLERANCE
             else None
         )
         return _Inside(robots, scale, inner_time, lengths, utilisations, extra, risks, doubt)
 
     def _absent(self, robots: int) -> tuple[Floats | float, Backlog]:
-        """The trips that ``absences`` takes over from the dispersion, and what they add."""
-        if not (self._absences and self._absences.covers(robots)):
+        """The trips that ``rare_trips`` takes over from the dispersion, and what they add."""
+        if not (self._rare_trips and self._rare_trips.covers(robots)):
             return 0.0, Backlog()
-        if self._chances[robots] * self._absences.length < 1e-4 * self.network.demands.sum():
+        if self._chances[robots] * self._rare_trips.length < 1e-4 * self.network.demands.sum():
             return self._rare, Backlog()
         rates = self._rates_at_home[: robots + 1]
-        return self._rare, self._absences.extra(rates, float(self._loads[robots]))
+        return self._rare, self._rare_trips.extra(rates, float(self._loads[robots]))
 
     def _fading(self, dispersion: Dispersion) -> Constants:
         """The constants of the wait, moved towards those of rows."""
-        c, rows, weight = self._constants, self._of_rows, self._twin.in_rows
+        c, rows, weight = self._constants, self._tandem_constants, self._equivalent.tandem_weight
         fade = rows.wild_fade if dispersion.route > 1 else rows.regular_fade
         return c._replace(
             route_fade=c.route_fade + weight * (fade - c.route_fade),

@@ -1,4 +1,4 @@
-"""Stations that stand in a row or in a loop, and so pass their variability on.
+"""Stations in tandem or in a loop, which pass their variability on.
 
 Seen from one station, another node is either quick, and lets a stream of robots through as it
 came, or slow, and gives the stream its own rhythm. Its *opacity* is the share of the second. A
@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import spsolve
 
 from rmfs_lib._frozen import Floats
-from rmfs_lib.methods.refined.fitted import RowConstants
+from rmfs_lib.methods.refined.fitted import TandemConstants
 from rmfs_lib.paper.network import Network
 
 MOST_NODES = 48  # each station takes a dense solve over all nodes
@@ -41,10 +41,10 @@ def tightness(links: Floats) -> float:
     return float(np.clip((links.max() - LOOSE) / (TIGHT - LOOSE), 0, 1))
 
 
-class Rows:
+class Tandem:
     """v, a station's queue over that of an exponential one, for the stations in node order."""
 
-    def __init__(self, network: Network, constants: RowConstants) -> None:
+    def __init__(self, network: Network, constants: TandemConstants) -> None:
         self._constants = c = constants
         self._used = used = np.flatnonzero(network.visits > 0)
         stations = np.array([node.is_station for node in network.visited])
@@ -67,7 +67,7 @@ class Rows:
         self._softness = np.maximum(c.softness * (both / (c.onset + both)), 0.002)
 
     def open(self, queueing: Floats, throughputs: Floats) -> Floats:
-        """With robots to spare: one row for each row of the twin's waiting robots by node."""
+        """With robots to spare: one row for each row of the equivalent's waiting robots by node."""
         queues = queueing[:, self._used]
         return self._factors(queues, queues[:, self._js], throughputs, False)
 
@@ -78,17 +78,17 @@ class Rows:
         factors = self._factors(queues, swings, np.full(3, throughput), False)
         return np.asarray(np.abs(np.diff(factors, axis=0)).sum(axis=0))
 
-    def closed(self, queueing: Floats, throughputs: Floats, twins: Floats) -> Floats:
-        """With no robot idle: one row for each twin fleet."""
+    def closed(self, queueing: Floats, throughputs: Floats, population: Floats) -> Floats:
+        """With no robot idle: one row for each equivalent fleet."""
         c, queues = self._constants, np.maximum(queueing[:, self._used], TINY)
         # A queue can swing only as far as there are robots elsewhere.
         elsewhere = queues + c.serving * np.outer(throughputs, self._demands)
         room = elsewhere @ (1 - self._itself.T) * c.room + TINY
         factors = self._factors(queues, 1 / (1 / queues[:, self._js] + 1 / room), throughputs, True)
-        robots = twins + (np.maximum(factors - 1, 0) * queues[:, self._js]).sum(axis=1)
+        robots = population + (np.maximum(factors - 1, 0) * queues[:, self._js]).sum(axis=1)
         few = np.where(factors > 1, c.few_wild, c.few_regular) / robots[:, None]
         many = np.where(factors > 1, c.many_wild, c.many_regular)
-        spare = np.exp(-c.spare_servers * (self._servers[self._js] - 1) / twins[:, None])
+        spare = np.exp(-c.spare_servers * (self._servers[self._js] - 1) / population[:, None])
         return np.asarray(factors ** ((many + few) * spare))
 
     def _factors(self, queues: Floats, swings: Floats, rates: Floats, closed: bool) -> Floats:

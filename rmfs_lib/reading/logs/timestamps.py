@@ -259,10 +259,8 @@ def _date(text: str, if_none: Style | None = None) -> _Shape | None:
         return None
     if widths == "8" and not months:
         first = numbers[0][0]
-        numbers, widths = (
-            [(first, first + 4), (first + 4, first + 6), (first + 6, first + 8)],
-            "422",
-        )
+        numbers = [(first, first + 4), (first + 4, first + 6), (first + 6, first + 8)]
+        widths = "422"
     named = {"24": "day year", "22": "day year", "42": "year day"}
     numbered = {"422": "year month day", "224": "month day year", "222": "month day year"}
     if not (fields := (named if months else numbered).get(widths)):
