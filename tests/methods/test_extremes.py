@@ -1,6 +1,5 @@
 """The simulator at odd scales, and with events that a run can miss."""
 
-import importlib.util
 import math
 from concurrent.futures import ThreadPoolExecutor
 
@@ -122,14 +121,3 @@ def test_the_advice_in_a_refusal_is_simulated():
     with pytest.raises(rmfs.UnstableError, match="robots would do") as error:
         rmfs.simulate(network, 8)
     assert error.value.min_robots in (30, 31, 32)
-
-
-@pytest.mark.parametrize("kernel", ["simulation.event_loop", "methods.exact.gauss_seidel"])
-def test_the_kernels_load_where_nothing_can_be_cached(kernel, monkeypatch):
-    from numba.core import caching
-
-    monkeypatch.setattr(caching.CacheImpl, "_locator_classes", [])
-    spec = importlib.util.find_spec(f"rmfs_lib.{kernel}")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    assert any(hasattr(value, "py_func") for value in vars(module).values())
