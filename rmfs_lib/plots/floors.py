@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
-from rmfs_lib.floor import Place, Stations
+from rmfs_lib.floor import Place
 from rmfs_lib.plots.style import COLOUR, INK, PALE, PICKING, REPLENISHING
 from rmfs_lib.warehouse import Warehouse
 
@@ -39,9 +39,8 @@ class Geometry(NamedTuple):
 def draw_floor(ax: Axes, warehouse: Warehouse, route: bool = True) -> None:
     """Storage and stations, to scale if there is a floor plan.
 
-    ``route`` adds the trips of one task that replenishes.
+    ``route`` adds the trips of one task, which replenishes if any task does.
     """
-    floor, stations = warehouse.floor, warehouse.stations
     length, width, size, docks = Geometry.of(warehouse)
     ax.add_patch(Rectangle((0, 0), length, width, facecolor=PALE, edgecolor="none"))
     x, y = np.meshgrid((np.arange(14) + 0.5) / 14 * length, (np.arange(10) + 0.5) / 10 * width)
@@ -52,32 +51,35 @@ def draw_floor(ax: Axes, warehouse: Warehouse, route: bool = True) -> None:
         if size > length / 14:
             ax.text(left + size / 2, middle, name, ha="center", va="center")
     if route:
-        _draw_route(ax, warehouse.layout, stations, np.array([length, width]), size / width / 2)
+        _draw_route(ax, warehouse, np.array([length, width]), size / width / 2)
     ax.set(xlim=(-1.2 * size, length + 1.2 * size), ylim=(0, width), aspect="equal")
     ax.set_title(warehouse.layout, color=COLOUR[warehouse.layout], weight="bold")
     ax.set_axis_off()
-    if floor:
+    if warehouse.floor:
         size_text = f"{length:.3g} m × {width:.3g} m"
         ax.annotate(
             size_text, (length / 2, 0), (0, -4), textcoords="offset points", ha="center", va="top"
         )
 
 
-def _draw_route(ax: Axes, layout: str, stations: Stations, scale: np.ndarray, gap: float) -> None:
+def _draw_route(ax: Axes, warehouse: Warehouse, scale: np.ndarray, gap: float) -> None:
     """``gap`` is half a station's size, as a share of the width."""
-    (pick_x, pick_y), (refill_x, refill_y) = stations.picking[0], stations.replenishment[0]
+    layout, stations = warehouse.layout, warehouse.stations
+    pick_x, pick_y = stations.picking[0]
     lane = gap if layout == "combi" else 0.7 * gap  # keeps the way in apart from the way out
     legs: list[tuple[str, list[Place]]] = [
         ("sp", [(0.25, 0.9), (0.64, 0.9)]),
         ("pp1", [(0.64, 0.9), (0.64, pick_y + lane), (pick_x, pick_y + lane)]),
     ]
-    if layout == "two-station":
+    if layout == "two-station" and warehouse.replenishment_share:
+        refill_x, refill_y = stations.replenishment[0]
         legs += [
             ("p1r1", [(pick_x, pick_y - lane), (refill_x, refill_y - lane)]),
             ("r1s", [(refill_x, refill_y + lane), (0.43, refill_y + lane), (0.43, 0.6)]),
         ]
     else:
-        legs += [("r1s", [(pick_x, pick_y - lane), (0.43, pick_y - lane), (0.43, 0.6)])]
+        home = "r1s" if warehouse.replenishment_share else "p1s"
+        legs += [(home, [(pick_x, pick_y - lane), (0.43, pick_y - lane), (0.43, 0.6)])]
     colour = COLOUR[layout]
     for name, corners in legs:
         points = np.array(corners) * scale
