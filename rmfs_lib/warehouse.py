@@ -241,11 +241,23 @@ class Warehouse(BaseModel):
         return self
 
     def replace(self, **changes: Any) -> "Warehouse":
-        """A checked copy with some fields changed."""
+        """A checked copy with some fields changed.
+
+        A new ``floor`` takes the place of the trip times given before, and a ``GridFloor`` of the
+        numbers of stations too. ``floor=None`` switches back to trip times.
+        """
         kept = set(self.model_fields_set)
-        if isinstance(self.floor, GridFloor) and isinstance(changes.get("floor", 0), Floor | None):
-            kept.update(STATION_FIELDS)  # which the grid no longer gives
-        return Warehouse(**{name: getattr(self, name) for name in kept} | changes)
+        floor = changes.get("floor", self.floor)
+        if floor is not None:
+            floor = changes["floor"] = _floor("floor", floor)  # which may come as a mapping
+            kept -= set(TRIP_FIELDS)
+        if isinstance(floor, GridFloor):
+            kept -= set(STATION_FIELDS)
+        elif isinstance(self.floor, GridFloor):
+            kept |= set(STATION_FIELDS)  # which the grid no longer gives
+        fields = {name: getattr(self, name) for name in kept} | changes
+        unset = [name for name in TRIP_FIELDS if name in fields and fields[name] is None]
+        return Warehouse(**{name: x for name, x in fields.items() if name not in unset})
 
     @property
     def arrival_rate(self) -> float:

@@ -4,7 +4,8 @@ import math
 import pytest
 
 import rmfs_lib as rmfs
-from rmfs_lib import Floor, Warehouse, symbolic
+from rmfs_lib import Floor, Warehouse, read_layout, symbolic
+from tests.cases import ROOT
 
 
 def test_nodes_carry_the_papers_names():
@@ -138,3 +139,15 @@ def test_without_trips_a_picker_is_an_mm1_queue():
     site = Warehouse(orders_per_hour=360, replenishment_share=0, **dict.fromkeys(TRIPS, 0))
     run = rmfs.simulate(site.network(), 40, seed=1)
     assert run.turnover == pytest.approx(1 / (0.1 - 0.05), abs=2 * run.half_width["turnover"])
+
+
+def test_a_floor_takes_the_place_of_the_trips_and_stations_given_before():
+    drawn = read_layout(ROOT / "examples" / "floors" / "hall.txt")
+    before = Warehouse(to_pod_time=20, travel_scv=0.1, pick_stations=7, pick_time=12)
+    assert before.replace(floor=drawn.floor).network() == drawn.replace(pick_time=12).network()
+    floor = Floor(40, 30, 1)
+    wanted = Warehouse(floor=floor, pick_stations=7, pick_time=12)
+    assert before.replace(floor=floor) == before.replace(floor=floor, to_pod_time=None) == wanted
+    assert wanted.replace(floor=None, to_pod_time=20, travel_scv=0.1) == before
+    with pytest.raises(ValueError, match="to_pod_time=5 cannot be given with a floor"):
+        before.replace(floor=floor, to_pod_time=5)
