@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from rmfs_lib.floor import GridFloor
 from rmfs_lib.paper import layouts
 from rmfs_lib.paper.node import POOL
+from rmfs_lib.results import Caveat, warn
 from rmfs_lib.warehouse import Warehouse
 
 q = sp.Symbol("q", positive=True)  # share of the tasks for picking station 1
@@ -54,8 +56,17 @@ def values(warehouse: Warehouse) -> dict[sp.Symbol, float]:
     """What each symbol stands for in a warehouse with two stations of each kind."""
     if (counts := (warehouse.pick_stations, warehouse.replenishers)) != (2, 2):
         raise ValueError(f"pick_stations and replenishment_stations must both be 2, not {counts}")
-    share = warehouse.replenishment_share
-    times = {symbol: getattr(warehouse, field) for field, symbol in TIMES.items()}
+    share, trips = warehouse.replenishment_share, warehouse.trips()
+    back = (1 - share) * trips.pick_to_storage.mean + share * trips.replenishment_to_storage.mean
+    seconds = {field: getattr(warehouse, field) for field in TIMES}
+    if warehouse.floor:
+        seconds["to_pod_time"], seconds["to_pick_time"] = trips.to_pod.mean, trips.to_pick.mean
+        seconds["to_replenishment_time"] = trips.to_replenishment.mean
+        seconds["to_storage_time"] = back
+    if isinstance(warehouse.floor, GridFloor):
+        text = "each kind of trip has one symbol, which gets its mean on this floor's empty roads"
+        warn([Caveat("approximation", text)])
+    times = {symbol: seconds[field] for field, symbol in TIMES.items()}
     return times | {q: warehouse.shares[0], s1: share, s2: share}
 
 
