@@ -42,13 +42,22 @@ class _Relay:
 relay = _Relay()
 
 
-def bar(description: str, **options: Any) -> Any:
+@contextmanager
+def bar(description: str, unit: str, **options: Any) -> Iterator[Callable[..., None]]:
+    """A function that takes each amount of work done, and perhaps a new total or a remark."""
     from tqdm import tqdm
 
-    shown: Any = tqdm(desc=description, **_options | options)
-    if relay.path:
-        shown.update = lambda done=1: relay.count(description, options.get("unit", ""), done)
-    return shown
+    def advance(done: float, total: float | None = None, remark: str = "") -> None:
+        if relay.path:
+            relay.count(description, unit, done)
+            return
+        shown.total = total or shown.total
+        if remark:
+            shown.set_postfix_str(remark, refresh=False)
+        shown.update(done)
+
+    with tqdm(desc=description, unit=unit, **_options | options) as shown:
+        yield advance
 
 
 def hide() -> None:

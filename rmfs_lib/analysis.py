@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import dataclasses
+import importlib
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Container, Iterable, Iterator
 from functools import partial
 from itertools import compress
 from typing import TYPE_CHECKING
@@ -13,25 +14,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rmfs_lib import checks
-from rmfs_lib.methods import Solver, SolverFactory, stability, traffic
-from rmfs_lib.methods.exact.solver import ExactSolver
-from rmfs_lib.methods.refined import early_release
-from rmfs_lib.operations.day import Operations, checked_operations
+from rmfs_lib.methods import Solver, SolverFactory, stability
 from rmfs_lib.paper.network import Network, checked_network
-from rmfs_lib.paper.solver import PaperSolver
-from rmfs_lib.results import MEANS, AccuracyWarning, Result
-from rmfs_lib.simulation import capacity as saturation
-from rmfs_lib.simulation.parallel import workers
+from rmfs_lib.results import MEANS, Caveat, Result, joined, warn
 
 if TYPE_CHECKING:
     import pandas as pd
 
-METHODS: dict[str, SolverFactory] = {
-    "refined": early_release.solver,
-    "paper": PaperSolver,
-    "exact": ExactSolver,
+    from rmfs_lib.operations import Operations
+
+# The module and the name of each method's solver. A method is loaded when it is first used.
+METHODS = {
+    "refined": ("rmfs_lib.methods.refined.early_release", "solver"),
+    "paper": ("rmfs_lib.paper.solver", "PaperSolver"),
+    "exact": ("rmfs_lib.methods.exact.solver", "ExactSolver"),
 }
-CAPACITY_PRECISION = 0.001
 
 
 def analyse(
@@ -47,8 +44,8 @@ def analyse(
         memory_gb: The exact method refuses a chain that needs more than this. By default 4.
 
     Warns:
-        AccuracyWarning: If the refined method may be more than 5% off. The result's ``doubt``
-            holds the same sentence.
+        AccuracyWarning: If the refined method may be more than 5% off, and another if the traffic
+            is a guess. The result's ``doubt`` holds the same words.
 
     Raises:
         UnstableError: If the fleet cannot keep up with the tasks.
@@ -57,13 +54,14 @@ def analyse(
     robots = network.checked_fleet(robots)
     solver = make(network.for_fleet(robots), robots)
     if not stability.keeps_up(network, solver.capacity[robots]):
-        doubt = _doubt_of_verdict(network, solver, robots)
+        doubt = stability.doubt_of_verdict(network.for_fleet(robots), solver, robots)
         error = stability.unstable(network, make, robots, solver.capacity[robots], doubt)
-        _warn(error.doubt)
+        warn(error.caveats)
         raise error
-    result = _solved(network, solver, robots)
-    _warn(result.doubt)
-    return result
+    result = solver.solve(robots)
+    caveats = stability.caveats(network, robots, result.doubt)
+    warn(caveats)
+    return dataclasses.replace(result, doubt=joined(caveats))
 
 
 def max_arrival_rate(
@@ -78,17 +76,11 @@ def max_arrival_rate(
     Warns:
         AccuracyWarning: If the refined method may be more than 5% off.
     """
-    operations = checked_operations(operations)
     if isinstance(method, str) and method == "simulation":
-        robots = checked_network(network).checked_fleet(robots)
-        with workers(None) as pool:
-            rate, half_width = saturation.measure(
-                network, robots, pool, CAPACITY_PRECISION, operations, decide=False
-            )
-        vague = f"the simulated capacity is good only to ±{half_width / rate:.2%}"
-        _warn(
-            vague if half_width > 5 * CAPACITY_PRECISION * rate else traffic.doubt(network, robots)
-        )
+        from rmfs_lib.simulation import capacity
+
+        rate, caveats = capacity.max_arrival_rate(network, robots, operations)
+        warn(caveats)
         return rate
     if operations is not None:
         raise ValueError(
@@ -97,7 +89,7 @@ def max_arrival_rate(
     make = _factory(network, method)
     robots = network.checked_fleet(robots)
     solver = make(network.for_fleet(robots), robots)
-    _warn(traffic.doubt(network, robots) or stability.doubt_of_capacity(solver, robots))
+    warn(stability.caveats(network, robots, stability.doubt_of_capacity(solver, robots)))
     return float(solver.capacity[robots])
 
 
@@ -112,16 +104,17 @@ def min_robots(network: Network, method: str = "refined") -> int:
     Raises:
         UnstableError: If no fleet is stable.
     """
-    if isinstance(method, str) and method == "simulation":
-        robots, doubt = _simulated_min_robots(checked_network(network))
-        _warn(doubt)
-        return robots
     try:
-        robots, doubt = stability.smallest_with_doubt(network, _factory(network, method))
+        if isinstance(method, str) and method == "simulation":
+            from rmfs_lib.simulation import stable_fleet
+
+            robots, caveats = stable_fleet.smallest(checked_network(network))
+        else:
+            robots, caveats = stability.smallest_with_caveats(network, _factory(network, method))
     except stability.UnstableError as error:
-        _warn(error.doubt)
+        warn(error.caveats)
         raise
-    _warn(doubt)
+    warn(caveats)
     return robots
 
 
@@ -137,7 +130,7 @@ def sweep(
     The refined method adds the column ``doubt``: None, or why that row may be more than 5% off.
 
     Warns:
-        AccuracyWarning: Once, if any row is in doubt.
+        AccuracyWarning: Once for each kind of doubt that any row has.
     """
     import pandas as pd
 
@@ -157,7 +150,7 @@ def sweep(
     columns = [*MEANS, "adjusted_rate"] if method == "paper" else [*MEANS]
     # The largest comes first, so that a chain that is too large is refused at once.
     solvable = sorted(set(compress(fleets, stable)), reverse=True)
-    solved = {fleet: _solved(network, solvers[fleet], fleet) for fleet in solvable}
+    solved = {fleet: solvers[fleet].solve(fleet) for fleet in solvable}
     means = {
         column: [
             getattr(solved[fleet], column) if fleet in solved else math.nan for fleet in fleets
@@ -170,51 +163,32 @@ def sweep(
         index=pd.Index(fleets, name="robots"),
     )
     if method == "refined" or network.trusted_fleet is not None:
-        doubts = {n: _doubt_of_row(network, solvers[n], n, solved.get(n)) for n in sorted(solvers)}
-        table["doubt"] = pd.Series([doubts[n] for n in fleets], table.index, object)
-        if unsure := [n for n, doubt in doubts.items() if doubt]:
-            shown = next((n for n in unsure if n in solved), unsure[0])
-            _warn(
-                f"see the column 'doubt' for {len(unsure):,} of {len(doubts):,} fleets; "
-                f"with {stability.fleet(shown)}, {doubts[shown]}"
-            )
+        rows = {n: _caveats_of_row(network, solvers[n], n, solved.get(n)) for n in sorted(solvers)}
+        table["doubt"] = pd.Series([joined(rows[n]) for n in fleets], table.index, object)
+        warn(_examples(rows, solved))
     return table
 
 
-def _solved(network: Network, solver: Solver, robots: int) -> Result:
-    result, guess = solver.solve(robots), traffic.doubt(network, robots)
-    return dataclasses.replace(result, doubt=guess) if guess else result
-
-
-def _doubt_of_verdict(network: Network, solver: Solver, robots: int) -> str | None:
-    guess = traffic.doubt(network, robots)
-    return guess or stability.doubt_of_verdict(network.for_fleet(robots), solver, robots)
-
-
-def _doubt_of_row(
+def _caveats_of_row(
     network: Network, solver: Solver, robots: int, result: Result | None
-) -> str | None:
-    doubt = result.doubt if result else _doubt_of_verdict(network, solver, robots)
-    return doubt or stability.doubt_of_capacity(solver, robots)
+) -> list[Caveat]:
+    if result:
+        doubt = result.doubt
+    else:
+        doubt = stability.doubt_of_verdict(network.for_fleet(robots), solver, robots)
+    return stability.caveats(network, robots, doubt or stability.doubt_of_capacity(solver, robots))
 
 
-def _warn(doubt: str | None) -> None:
-    if doubt:
-        warnings.warn(doubt, AccuracyWarning, stacklevel=3)
-
-
-def _simulated_min_robots(network: Network) -> tuple[int, str | None]:
-    demand = f"no fleet can keep up with {network.arrival_rate * 3600:.6g} tasks/h"
-    if not stability.keeps_up(network, network.ceiling):
-        raise stability.UnstableError(f"{demand}: {stability.describe_bottleneck(network)}")
-    if saturation.has_product_form(network, checks.MAX_ROBOTS, None):
-        return stability.smallest_with_doubt(network, PaperSolver)
-    with workers(None) as pool:
-        robots, sure = saturation.stable_fleet(network, pool, None)
-    if robots is None:
-        raise stability.UnstableError(f"in simulation, {demand}")
-    close = f"about {robots:,} robots keep up, but simulation cannot tell it to the last robot"
-    return robots, traffic.doubt(network, robots) or (None if sure else close)
+def _examples(rows: dict[int, list[Caveat]], stable: Container[int]) -> Iterator[Caveat]:
+    """For each kind of caveat in a sweep, the first fleet that has it, if possible a stable one."""
+    by_kind: dict[str, dict[int, str]] = {}
+    for robots, caveats in rows.items():
+        for kind, text in caveats:
+            by_kind.setdefault(kind, {})[robots] = text
+    for kind, texts in by_kind.items():
+        shown = next((robots for robots in texts if robots in stable), min(texts))
+        count = f"see the column 'doubt' for {len(texts):,} of {len(rows):,} fleets"
+        yield Caveat(kind, f"{count}; with {stability.fleet(shown)}, {texts[shown]}")
 
 
 def _factory(network: Network, method: str, memory_gb: float | None = None) -> SolverFactory:
@@ -241,8 +215,11 @@ def _factory(network: Network, method: str, memory_gb: float | None = None) -> S
             raise ValueError(f"the exact method cannot follow {culprit}; use simulate")
         if method == "paper":
             warnings.warn(f"the paper's method ignores {culprit}", stacklevel=3)
+    module, name = METHODS[method]
+    make: SolverFactory = getattr(importlib.import_module(module), name)
     if memory_gb is None:
-        return METHODS[method]
+        return make
     if method != "exact":
         raise ValueError(f"memory_gb={checks.quote(memory_gb)} is for method='exact' only")
-    return partial(ExactSolver, memory_gb=checks.positive("memory_gb", memory_gb))
+    budget = {"memory_gb": checks.positive("memory_gb", memory_gb)}
+    return partial(make, **budget)

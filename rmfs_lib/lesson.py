@@ -17,6 +17,8 @@ from rmfs_lib.plots import export, use_style
 
 INJECTED = "# Parameters\n"  # how papermill begins the cell that it adds
 
+after_figure: list[Callable[[Figure], None]] = []  # hooks, called with each figure once it is shown
+
 
 class Lesson:
     """A running notebook. Create it, from ``globals()``, right after the parameters cell.
@@ -46,6 +48,8 @@ class Lesson:
         image = base64.b64encode(export.png(figure, 130)).decode()
         look = {"width": round(figure.get_figwidth() * 95), "alt": title}
         display({"image/png": image, "text/plain": title}, metadata={"image/png": look}, raw=True)
+        for hook in after_figure:
+            hook(figure)
 
     def play(self, gif: bytes, name: str, description: str) -> None:
         """Display a film, and save it like a figure."""
@@ -82,7 +86,8 @@ def slider(
 
 def say(markdown: str) -> None:
     """Display prose. Sentences that hold a result are written this way, so they cannot go stale."""
-    display({"text/markdown": markdown, "text/plain": markdown}, raw=True)
+    if markdown:
+        display({"text/markdown": markdown, "text/plain": markdown}, raw=True)
 
 
 def heading(text: str) -> None:

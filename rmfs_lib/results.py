@@ -1,15 +1,45 @@
 """What an analysis returns."""
 
-from collections.abc import Iterator, Mapping
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from rmfs_lib._frozen import Floats, html_table
 
 MEANS = ("turnover", "external_wait", "inner_time", "wait_probability")
 
 
+class Caveat(NamedTuple):
+    """One reason why a number may be wrong. Code looks at its ``kind``, and people at its text."""
+
+    kind: str
+    text: str
+
+
 class AccuracyWarning(UserWarning):
-    """The refined method is out of its range. The message says why, and what to call instead."""
+    """A number may be wrong. The message says why, and what to do instead.
+
+    Attributes:
+        kind: "approximation" if a method is out of its range, "traffic" for more robots on the
+            roads than were ever measured, "sampling" if a simulation could not settle the matter,
+            and "storage" for places that hold no pod.
+    """
+
+    def __init__(self, message: str = "", kind: str = "approximation") -> None:
+        super().__init__(message)
+        self.kind = kind
+
+
+def warn(caveats: Iterable[Caveat]) -> None:
+    """Give a warning for each, in the name of the code that called our caller."""
+    for caveat in caveats:
+        warnings.warn(AccuracyWarning(caveat.text, caveat.kind), stacklevel=3)
+
+
+def joined(caveats: Iterable[Caveat]) -> str | None:
+    """Their texts as one ``doubt``, or None if there is none."""
+    return "; and ".join(caveat.text for caveat in caveats) or None
 
 
 class ByNode(Mapping[str, float]):
@@ -45,8 +75,8 @@ class Result:
         utilisation: Busy share of a station's servers, share of time that a node with
             ``speed`` is not empty, and 0 for unlimited servers.
         adjusted_rate: λ_LC, from the paper's method only.
-        doubt: Why the refined method's turnover may be more than 5% off, and what to call
-            instead. None if there is no reason to think so, and for other methods.
+        doubt: Why the turnover may be more than 5% off, in the words of the warnings. None if
+            there is no reason to think so.
     """
 
     method: str

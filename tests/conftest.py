@@ -4,7 +4,7 @@ import os
 
 from hypothesis import settings
 
-from rmfs_lib.kernels import plain_settings
+from rmfs_lib.runner.kernel import plain_settings
 
 settings.register_profile("seeded", derandomize=True, max_examples=30, deadline=None, database=None)
 settings.load_profile("seeded")

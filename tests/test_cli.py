@@ -1,8 +1,8 @@
 import nbformat
 import pytest
 
-from rmfs_lib import running
 from rmfs_lib.cli import main
+from rmfs_lib.runner import execution, notebooks
 
 
 def test_copying_notebooks_keeps_edits(tmp_path, capsys):
@@ -17,8 +17,8 @@ def test_copying_notebooks_keeps_edits(tmp_path, capsys):
 
 @pytest.fixture
 def one_notebook(monkeypatch):
-    path = running.find("07")
-    monkeypatch.setattr(running, "shipped", lambda: [path])
+    path = notebooks.find("07")
+    monkeypatch.setattr(notebooks, "shipped", lambda: [path])
     return path
 
 
@@ -39,7 +39,7 @@ def test_braces_in_a_notebooks_folder_are_no_template(tmp_path):
     notebook = nbformat.v4.new_notebook(metadata={"language_info": {"name": "python"}})
     notebook.cells = [nbformat.v4.new_code_cell("6 * 7")]
     nbformat.write(notebook, folder / "a.ipynb")
-    assert running.execute(folder / "a.ipynb", {}).cells[0].outputs[0].data["text/plain"] == "42"
+    assert execution.execute(folder / "a.ipynb", {}).cells[0].outputs[0].data["text/plain"] == "42"
 
 
 def test_a_file_in_place_of_a_folder_is_one_line(tmp_path, capsys):

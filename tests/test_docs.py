@@ -8,8 +8,8 @@ import pytest
 from bs4 import BeautifulSoup
 
 import rmfs_lib as rmfs
-from rmfs_lib import running
-from rmfs_lib.report.scenario import ALL_PARAMETERS, Scenario
+from rmfs_lib.report.inputs.scenario import ALL_PARAMETERS, Scenario
+from rmfs_lib.runner import notebooks
 from tests.cases import ROOT
 from tools import site
 
@@ -25,7 +25,7 @@ def test_the_page_of_parameters_equals_the_code():
 
 
 def test_notebook_12_has_every_parameter_with_its_default():
-    cells = running.read(running.find("12")).cells
+    cells = notebooks.read(notebooks.find("12")).cells
     source = next(cell.source for cell in cells if cell.metadata.get("tags") == ["parameters"])
     values = {line.targets[0].id: line.value.value for line in ast.parse(source).body}
     del values["figure_dir"]
@@ -52,13 +52,13 @@ def test_the_book_builds_without_a_warning_reads_well_and_needs_no_network(tmp_p
     for page in [*tmp_path.glob("*.html"), *tmp_path.glob("[dn]o*/*.html")]:
         text = page.read_text(encoding="utf-8")
         assert not re.search(r'<(script|link|img)[^>]+(src|href)="(https?:)?//', text), page.name
-    for path in running.shipped():
+    for path in notebooks.shipped():
         html = (tmp_path / "notebooks" / f"{path.stem}.html").read_text(encoding="utf-8")
         assert_folded_and_typeset(BeautifulSoup(html, "html.parser").article, path)
 
 
 def assert_folded_and_typeset(page, path):
-    tags = [cell.metadata.get("tags", []) for cell in running.read(path).cells]
+    tags = [cell.metadata.get("tags", []) for cell in notebooks.read(path).cells]
     solutions = sum("exercise" in each for each in tags)
     if path.name.startswith("13"):
         solutions = 6 + 1  # the questions, and the key

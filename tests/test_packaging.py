@@ -9,7 +9,7 @@ import pytest
 import yaml
 from packaging.requirements import Requirement
 
-from rmfs_lib import running
+from rmfs_lib.runner import notebooks
 from tests.cases import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
@@ -67,5 +67,5 @@ def installed(tmp_path_factory):
 
 def test_the_wheel_carries_the_notebooks(installed, tmp_path):
     installed("-m", "rmfs_lib", "notebooks", tmp_path)
-    for source in running.shipped():
+    for source in notebooks.shipped():
         assert (tmp_path / source.name).read_bytes() == source.read_bytes()

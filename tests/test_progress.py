@@ -43,6 +43,6 @@ def test_hidden_bars_are_summed_for_another_process(tmp_path, monkeypatch):
     monkeypatch.setattr(_progress, "RELAY_EVERY", -1)
     relay.start(tmp_path / "status")
     for tasks in (1_000_000, 1_500_000):
-        with _progress.bar("simulating to ±1%", unit=" tasks", disable=True) as bar:
-            bar.update(tasks)
+        with _progress.bar("simulating to ±1%", unit=" tasks") as advance:
+            advance(tasks)
     assert (tmp_path / "status").read_text() == "simulating, 2.5 million tasks so far"

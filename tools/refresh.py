@@ -3,16 +3,16 @@
 import sys
 from pathlib import Path
 
-from rmfs_lib import running
 from rmfs_lib._files import write_whole
+from rmfs_lib.runner import notebooks, reproducing
 
 FIGURES = Path(__file__).parents[1] / "figures"
 
 
 def main(prefixes: tuple[str, ...]) -> None:
-    for source in running.shipped():
+    for source in notebooks.shipped():
         if source.name.startswith(prefixes or ""):
-            write_whole(source, running.to_bytes(running.rerun(source, FIGURES, source.stem)))
+            write_whole(source, notebooks.to_bytes(reproducing.rerun(source, FIGURES, source.stem)))
 
 
 if __name__ == "__main__":

@@ -11,8 +11,8 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 from sphinx.cmd.build import build_main
 
-from rmfs_lib import running
 from rmfs_lib._files import write_whole
+from rmfs_lib.runner import notebooks
 
 ROOT = Path(__file__).parents[1]
 FOLD = '<details class="solution"><summary>Solution</summary>'
@@ -28,15 +28,15 @@ def build(out: Path) -> int:
             shutil.copytree(ROOT / name, source / name)
         for name in ("README.md", "LICENSE", "CITATION.cff"):
             shutil.copy(ROOT / name, source)
-        for path in running.shipped():
-            write_whole(source / "notebooks" / path.name, running.to_bytes(for_reading(path)))
+        for path in notebooks.shipped():
+            write_whole(source / "notebooks" / path.name, notebooks.to_bytes(for_reading(path)))
         options = ["-W", "--keep-going", "-q", "-d", os.fspath(Path(folder) / "trees")]
         return int(build_main([*options, os.fspath(source), os.fspath(out)]))
 
 
 def for_reading(path: Path) -> NotebookNode:
     """The notebook with each solution folded. Markdown brings its fold, and code is given one."""
-    notebook = running.read(path)
+    notebook = notebooks.read(path)
     cells = []
     for needs_fold, run in groupby(notebook.cells, _is_solution_code):
         if needs_fold:

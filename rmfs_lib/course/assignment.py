@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from rmfs_lib import checks, running
+from rmfs_lib import checks
 from rmfs_lib._files import write_whole
+from rmfs_lib.runner import execution, notebooks
 from rmfs_lib.sizing import useful_fleets
 from rmfs_lib.warehouse import Warehouse
 
@@ -41,10 +42,12 @@ def write(out: Path, students: int, seed: int) -> None:
     contents, rows = {}, []
     for student in range(1, students + 1):
         given, name = parameters(student, seed), f"{student:02}.ipynb"
-        notebook = running.execute(running.find("13"), given, f"student {student}/{students}")
-        rows.append(given | running.json_output(notebook))
-        contents[out / "key" / name] = running.to_bytes(notebook)
-        contents[out / "students" / name] = running.to_bytes(running.without(notebook, "solution"))
+        notebook = execution.execute(notebooks.find("13"), given, f"student {student}/{students}")
+        rows.append(given | notebooks.json_output(notebook))
+        contents[out / "key" / name] = notebooks.to_bytes(notebook)
+        contents[out / "students" / name] = notebooks.to_bytes(
+            notebooks.without(notebook, "solution")
+        )
     contents[out / "key.csv"] = pd.DataFrame(rows).to_csv(index=False).encode()
     for path, content in contents.items():
         write_whole(path, content)

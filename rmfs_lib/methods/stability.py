@@ -1,13 +1,15 @@
 """Which fleets keep up with the tasks, and what to tell a user whose fleet does not."""
 
+from collections.abc import Sequence
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
 from rmfs_lib import checks
 from rmfs_lib._frozen import Floats
-from rmfs_lib.methods import Solver, SolverFactory, traffic
+from rmfs_lib.methods import Solver, SolverFactory
 from rmfs_lib.paper.network import Network
+from rmfs_lib.results import Caveat, joined
 
 MARGIN = 1e-10  # a load this close to 1 is 1 but for rounding
 FLEET_TOLERANCE = 0.05  # the share by which a smallest fleet may be off without a word
@@ -22,13 +24,22 @@ class UnstableError(ValueError):
     Attributes:
         min_robots: The smallest fleet that would do, or None if none would.
         doubt: Why the verdict or that fleet may be wrong, or None. The message ends with it.
+        caveats: The same reasons, each with its kind.
+        node: The bottleneck, if the message names one.
     """
 
     def __init__(
-        self, message: str, min_robots: int | None = None, doubt: str | None = None
+        self,
+        message: str,
+        min_robots: int | None = None,
+        doubt: str | None = None,
+        *,
+        caveats: Sequence[Caveat] = (),
+        node: str | None = None,
     ) -> None:
-        super().__init__(f"{message}; but {doubt}" if doubt else message)
-        self.min_robots, self.doubt = min_robots, doubt
+        self.problem, self.min_robots, self.node = message, min_robots, node
+        self.caveats, self.doubt = caveats, doubt or joined(caveats)
+        super().__init__(f"{message}; but {self.doubt}" if self.doubt else message)
 
 
 @runtime_checkable
@@ -50,18 +61,40 @@ def keeps_up(network: Network, capacity: Floats | float) -> Any:
     return network.arrival_rate < capacity * (1 - MARGIN)
 
 
+def caveats(network: Network, robots: int, approximation: str | None = None) -> list[Caveat]:
+    """Those of an answer for this fleet: on its traffic, and the method's own if it has one."""
+    doubts = {"traffic": doubt_of_traffic(network, robots), "approximation": approximation}
+    return [Caveat(kind, text) for kind, text in doubts.items() if text]
+
+
 def smallest_stable_fleet(network: Network, make: SolverFactory) -> int:
     """The first N with λ < X(N). No fleet is skipped, because X need not rise with N."""
-    return smallest_with_doubt(network, make)[0]
+    return smallest_with_caveats(network, make)[0]
 
 
-def smallest_with_doubt(network: Network, make: SolverFactory) -> tuple[int, str | None]:
+def smallest_with_caveats(network: Network, make: SolverFactory) -> tuple[int, list[Caveat]]:
     """That fleet, and why it may be more than 5% off, if it may."""
-    demand = f"no fleet can keep up with {_per_hour(network.arrival_rate)}"
     if not keeps_up(network, network.ceiling):
-        raise UnstableError(f"{demand}: {describe_bottleneck(network)}")
-    if network.has_traffic:
-        return _smallest_in_traffic(network, make, demand)
+        raise no_fleet(network)
+    if not network.has_traffic:
+        robots, doubt = _smallest(network, make)
+        return robots, caveats(network, robots, doubt)
+    clogging = float(network.demands @ [node.slowing for node in network.nodes])
+    if network.arrival_rate * clogging >= 1:
+        raise UnstableError(
+            f"no fleet can keep up with {_per_hour(network.arrival_rate)}: each robot slows the "
+            f"others, so that the roads carry less than {_per_hour(1 / clogging)}",
+            caveats=caveats(network, checks.MAX_ROBOTS),
+        )
+    robots = 1
+    while True:  # the fleet that the trips need lengthens them, until the two agree
+        needed, doubt = _smallest(network.for_fleet(robots), make)
+        if needed <= robots:
+            return robots, caveats(network, robots, doubt)
+        robots = needed
+
+
+def _smallest(network: Network, make: SolverFactory) -> tuple[int, str | None]:
     size = 32
     while True:
         limit = network.largest_fleet(size)
@@ -76,31 +109,21 @@ def smallest_with_doubt(network: Network, make: SolverFactory) -> tuple[int, str
             break
         size = min(4 * size, checks.MAX_ROBOTS)
     best = int(capacity.argmax())
-    raise UnstableError(
-        f"{demand}: of all fleets up to {limit:,} robots, {best:,} do the most, "
-        f"{_per_hour(capacity[best])}"
-        + (f"; {describe_bottleneck(network)}" if network.bottlenecks else ""),
-        doubt=doubt_of_verdict(network, solver, best),
-    )
+    reason = f"of all fleets up to {limit:,} robots, {best:,} do the most"
+    unsure = caveats(network, best, doubt_of_verdict(network, solver, best))
+    raise no_fleet(network, f"{reason}, {_per_hour(capacity[best])}", unsure)
 
 
-def _smallest_in_traffic(
-    network: Network, make: SolverFactory, demand: str
-) -> tuple[int, str | None]:
-    """The fleet that the trips need lengthens them, until the two agree."""
-    clogging = float(network.demands @ [node.slowing for node in network.nodes])
-    if network.arrival_rate * clogging >= 1:
-        raise UnstableError(
-            f"{demand}: each robot slows the others, so that the roads carry less than "
-            f"{_per_hour(1 / clogging)}",
-            doubt=traffic.doubt(network, checks.MAX_ROBOTS),
-        )
-    robots = 1
-    while True:
-        needed, doubt = smallest_with_doubt(network.for_fleet(robots), make)
-        if needed <= robots:
-            return robots, traffic.doubt(network, robots) or doubt
-        robots = needed
+def no_fleet(network: Network, reason: str = "", caveats: Sequence[Caveat] = ()) -> UnstableError:
+    """The error for a demand that no fleet can meet, with the bottleneck if there is one."""
+    reasons, node = [reason] if reason else [], None
+    if network.bottlenecks:
+        node, *others = network.bottlenecks
+        alike = f" (and {len(others):,} more as busy)" if others else ""
+        ceiling = _per_hour(network.ceiling)
+        reasons.append(f"the bottleneck is {node!r}{alike}, with a ceiling of {ceiling}")
+    problem = f"no fleet can keep up with {_per_hour(network.arrival_rate)}: {'; '.join(reasons)}"
+    return UnstableError(problem, caveats=caveats, node=node)
 
 
 def unstable(
@@ -108,20 +131,38 @@ def unstable(
 ) -> UnstableError:
     """The error for a fleet that falls short, with what would help. ``doubt`` is the verdict's."""
     problem = f"unstable: {fleet(robots)} can do {_per_hour(capacity)}"
+    own = caveats(network, robots, doubt)
     try:
-        enough, unsure = smallest_with_doubt(network, make)
-    except UnstableError as hopeless:
-        error = UnstableError(f"{problem}, and {hopeless}", doubt=None if hopeless.doubt else doubt)
-        error.doubt = hopeless.doubt or doubt
-        return error
-    problem += f", but demand is {_per_hour(network.arrival_rate)}"
+        enough, unsure = smallest_with_caveats(network, make)
+    except UnstableError as error:
+        both = _one_of_each_kind(*error.caveats, *own)
+        return UnstableError(f"{problem}, and {error.problem}", caveats=both, node=error.node)
     if enough < robots and any(node.speed for node in network.visited):
         advice = f"so many crowd each other, and the smallest stable fleet is {enough:,}"
-        return UnstableError(f"{problem}; {advice}", enough, doubt or unsure)
-    if enough <= robots:  # a simulation has found the estimate to be short
-        enough, unsure = robots + 1, unsure or f"that is a guess; {_SIMULATE_FLEET}"
-    advice = f"about {enough:,} robots may do" if unsure else f"{enough:,} robots would do"
-    return UnstableError(f"{problem}; {advice}", enough, doubt or unsure)
+    else:
+        if enough <= robots:  # a simulation has found the estimate to be short
+            enough = robots + 1
+            unsure.append(Caveat("approximation", f"that is a guess; {_SIMULATE_FLEET}"))
+        advice = f"about {enough:,} robots may do" if unsure else f"{enough:,} robots would do"
+    message = f"{problem}, but demand is {_per_hour(network.arrival_rate)}; {advice}"
+    return UnstableError(message, enough, caveats=_one_of_each_kind(*own, *unsure))
+
+
+def _one_of_each_kind(*found: Caveat) -> list[Caveat]:
+    first: dict[str, Caveat] = {}
+    for caveat in found:
+        first.setdefault(caveat.kind, caveat)
+    return list(first.values())
+
+
+def doubt_of_traffic(network: Network, robots: int) -> str | None:
+    """Why the trips of this fleet are a guess, if they are."""
+    if network.trusted_fleet is None or robots <= network.trusted_fleet:
+        return None
+    return (
+        f"on these roads the traffic of more than {network.trusted_fleet:,} robots is a guess; "
+        "check the trips in a simulator of robot movement"
+    )
 
 
 def doubt_of_capacity(solver: Solver, robots: int) -> str | None:
@@ -169,13 +210,8 @@ def amount(margin: float) -> str:
 
 
 def fleet(robots: int) -> str:
+    """A fleet in words."""
     return "1 robot" if robots == 1 else f"{robots:,} robots"
-
-
-def describe_bottleneck(network: Network) -> str:
-    first, *others = network.bottlenecks
-    alike = f" (and {len(others):,} more as busy)" if others else ""
-    return f"the bottleneck is {first!r}{alike}, with a ceiling of {_per_hour(network.ceiling)}"
 
 
 def _per_hour(rate: float) -> str:

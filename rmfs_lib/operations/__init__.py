@@ -1,4 +1,8 @@
-"""What happens over a day: ``timetable``, a log of ``orders``, and ``day``, which joins them."""
+"""What happens over a day: ``timetable``, a log of ``orders``, and ``day``, which joins them.
+
+``growth`` enlarges a log, ``open_stations`` routes tasks to the stations that are open, and
+``invented`` makes a log up.
+"""
 
 from rmfs_lib.operations.day import DISPATCH_RULES, Operations
 from rmfs_lib.operations.orders import Orders

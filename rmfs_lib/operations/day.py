@@ -5,15 +5,28 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from rmfs_lib import checks
-from rmfs_lib._frozen import FrozenMap, html_table
+from rmfs_lib._frozen import Floats, FrozenMap, html_table
+from rmfs_lib.operations.growth import grown_log
+from rmfs_lib.operations.open_stations import rerouted, station_shares
 from rmfs_lib.operations.orders import Orders
 from rmfs_lib.operations.timetable import DAY, HOUR, Timetable
+from rmfs_lib.paper.network import Network
 
 DISPATCH_RULES = ("random", "shortest-queue")
 MAX_ORDER = 1_000_000  # pods
+
+
+class Demand(NamedTuple):
+    """A day's tasks an hour. For a log, the day is the mean of those on which orders came."""
+
+    daily: float  # over all 24 hours
+    mean: float  # over the hours in which orders come
+    peak: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,6 +100,54 @@ class Operations:
         if isinstance(self.profile, Timetable):
             return self.profile.mean * self.mean_pods / HOUR
         return steady
+
+    def demand(self, steady: float) -> Demand:
+        """The tasks an hour over a day. ``steady`` is the network's own rate, per second."""
+        if (log := self.orders) is not None:
+            hours, pods = (log.times // HOUR).astype(int), int(log.pods.sum())
+            peak = np.bincount(hours % 24, log.pods).max() / log.working_days
+            return Demand(pods / log.working_days / 24, pods / len(np.unique(hours)), float(peak))
+        if isinstance(self.profile, Timetable):
+            ends, orders = self.profile.spans()
+            rates, spans = orders * self.mean_pods, np.diff(ends, prepend=0)
+            mean = np.average(rates, weights=spans * (rates > 0))
+            return Demand(float(rates @ spans / DAY), float(mean), float(rates.max()))
+        return Demand(HOUR * steady, HOUR * steady, HOUR * steady)
+
+    def grown(self, growth: float) -> "Operations":
+        """With so much more demand in a profile or a log, as a share, in every hour alike."""
+        if self.orders is not None:
+            return self.replace(orders=grown_log(self.orders, growth))
+        if isinstance(self.profile, Timetable):
+            return self.replace(profile={t: (1 + growth) * x for t, x in self.profile.items()})
+        return self
+
+    def staffing(self, network: Network) -> dict[int, float]:
+        """For each number of open stations that can take tasks, its share of the day."""
+        if not isinstance(self.open_stations, Timetable):
+            return {len(network.done_after): 1.0}
+        ends, counts = self.open_stations.spans()
+        hours = np.bincount(counts.astype(int), np.diff(ends, prepend=0) / DAY)
+        shares = station_shares(network)
+        return {n: float(share) for n, share in enumerate(hours) if share and shares[:n].any()}
+
+    def routed(self, network: Network, stations: int | None = None) -> Network:
+        """The network as dispatch uses it while so many are open; by default, the most."""
+        stations = stations or max(self.staffing(network))
+        return rerouted(network, stations, self.dispatch == "shortest-queue")
+
+    def ceilings(self, network: Network, groups: Sequence[Sequence[int]]) -> Floats:
+        """The tasks a second that each group of nodes can do, on average over 24 hours."""
+        total = np.zeros(len(groups))
+        for stations, share in self.staffing(network).items():
+            ceilings = self.routed(network, stations).ceilings
+            total += [share * ceilings[list(group)].min() for group in groups]
+        return total
+
+    def load(self, network: Network) -> float:
+        """A mean day's work over what the stations can do in the open hours."""
+        (ceiling,) = self.ceilings(network, [range(len(network.nodes))])
+        return float(self.task_rate(network.arrival_rate) / ceiling)
 
     def _repr_html_(self) -> str:
         def listed(values: Any) -> str:

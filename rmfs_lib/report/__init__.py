@@ -1,9 +1,14 @@
-"""A planner's report, from the file they wrote to the page they forward.
+"""A planner's report, from the file that they wrote to the page that they forward.
 
-``parameters`` and ``timetables`` say what may be written, ``documents`` and ``tables`` read the two
-kinds of file, and ``scenario``, ``day`` and ``floor_plan`` check one set of parameters.
-``planning`` computes what notebook 12 shows, as a ``plan`` or ``day_plan`` for each layout, with
-its ``loads``, from ``judges`` that simulate and ``estimates`` that do not. ``decision`` adds the
-``margin``, ``check``, ``sensitivity``, ``whole_orders``, ``assumptions`` and ``options``.
-``publishing`` and ``pages`` run that notebook and write the results.
+``inputs`` turns what was written into a ``Scenario``. ``fleet_study`` answers it, from the
+``parts`` and from the search for a better ``design``. Notebook 12 shows that study in the words of
+``text``, and ``output`` runs the notebook and writes the files.
 """
+
+from rmfs_lib.report.fleet_study import Study, study
+from rmfs_lib.report.inputs.parameters import ALL_PARAMETERS
+from rmfs_lib.report.output.results_json import read_results
+from rmfs_lib.report.parts.plan import Plan
+from rmfs_lib.report.text import phrases
+
+__all__ = ["ALL_PARAMETERS", "Plan", "Study", "phrases", "read_results", "study"]

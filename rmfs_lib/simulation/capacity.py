@@ -2,20 +2,20 @@
 
 import math
 from concurrent.futures import Executor
-from functools import cache
 
-from rmfs_lib import checks
 from rmfs_lib.methods import stability
 from rmfs_lib.operations import Operations, Timetable
-from rmfs_lib.paper.network import Network
+from rmfs_lib.operations.day import checked_operations
+from rmfs_lib.paper.network import Network, checked_network
 from rmfs_lib.paper.product_form import ClosedNetwork
-from rmfs_lib.simulation import batch_means, rare_events
+from rmfs_lib.results import Caveat
 from rmfs_lib.simulation.destinations import Destinations
 from rmfs_lib.simulation.model import ELAPSED, TASKS, significant
+from rmfs_lib.simulation.output_analysis import batch_means, rare_events
 from rmfs_lib.simulation.parallel import Replications
 
 REPLICATIONS = 8
-SEARCH = 3e7  # visits for each fleet on the way to the smallest stable one
+PRECISION = 0.001  # of ``max_arrival_rate``
 LONGEST_DAY = 2_000_000  # tasks; the switches between shifts hardly matter in a longer one
 MAX_VISITS = 1e9  # a load still undecided by then is within about 0.03% of 1
 
@@ -26,10 +26,24 @@ def at_mean_rate(network: Network, operations: Operations | None) -> Network:
     return network if rate == network.arrival_rate else network.replace(arrival_rate=rate)
 
 
+def max_arrival_rate(
+    network: Network, robots: int, operations: Operations | None
+) -> tuple[float, list[Caveat]]:
+    """What ``rmfs_lib.max_arrival_rate`` returns and warns of with ``method="simulation"``."""
+    operations = checked_operations(operations)
+    robots = checked_network(network).checked_fleet(robots)
+    rate, half_width = measure(network, robots, None, PRECISION, operations, decide=False)
+    caveats = stability.caveats(network, robots)
+    if half_width > 5 * PRECISION * rate:
+        text = f"the simulated capacity is good only to ±{half_width / rate:.2%}"
+        caveats.append(Caveat("sampling", text))
+    return rate, caveats
+
+
 def measure(
     network: Network,
     robots: int,
-    executor: Executor,
+    executor: Executor | None,
     precision: float = 1.0,
     operations: Operations | None = None,
     decide: bool = True,
@@ -67,7 +81,7 @@ def _run(
     network: Network,
     replications: Replications,
     relaxation: float,
-    executor: Executor,
+    executor: Executor | None,
     precision: float,
     decide: bool,
     effort: float,
@@ -93,42 +107,6 @@ def _run(
         if settled or half_width < 1e-6 * capacity or tasks * network.visits.sum() > effort:
             return min(capacity, ceiling), half_width
         tasks *= 2
-
-
-def smallest_stable_fleet(
-    network: Network, executor: Executor, operations: Operations | None, too_few: int = 0
-) -> int | None:
-    """The first fleet above ``too_few`` that keeps up, or None once doubling it no longer helps."""
-    return stable_fleet(network, executor, operations, too_few)[0]
-
-
-def stable_fleet(
-    network: Network, executor: Executor, operations: Operations | None, too_few: int = 0
-) -> tuple[int | None, bool]:
-    """That fleet, and whether it is sure. If not, it or the one before is too close to call."""
-    network = at_mean_rate(network, operations)
-    largest = network.largest_fleet(checks.MAX_ROBOTS)
-
-    @cache
-    def bounds(robots: int) -> tuple[float, float]:
-        capacity, half_width = measure(network, robots, executor, 0.02, operations, True, SEARCH)
-        return capacity - 2 * half_width, capacity + 2 * half_width
-
-    def keeps_up(robots: int) -> bool:
-        return bool(stability.keeps_up(network, sum(bounds(robots)) / 2))
-
-    low, high = too_few, min(2 * too_few + 1, largest)
-    while not keeps_up(high):
-        most = bounds(high)[1]
-        gain = max(most - bounds(low)[0], 0.001 * most) if low else most
-        # Near a ceiling the gap to it at least halves with each doubling, so little more will come.
-        if high == largest or (gain < 0.2 * most and most + 3 * gain < network.arrival_rate):
-            return None, True
-        low, high = high, min(2 * high, largest)
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if keeps_up(middle) else (middle, high)
-    return high, bounds(high)[0] > network.arrival_rate > (bounds(low)[1] if low else 0)
 
 
 def has_product_form(network: Network, robots: int, operations: Operations | None) -> bool:

@@ -12,15 +12,17 @@ from rmfs_lib.methods import stability
 from rmfs_lib.operations import DAY, Operations
 from rmfs_lib.operations.day import checked_operations
 from rmfs_lib.paper.network import Network, checked_network
-from rmfs_lib.results import AccuracyWarning
-from rmfs_lib.simulation import batch_means, capacity, stable_fleet
-from rmfs_lib.simulation.intervals import summarise
+from rmfs_lib.results import warn
+from rmfs_lib.simulation import capacity, stable_fleet
 from rmfs_lib.simulation.model import significant
-from rmfs_lib.simulation.parallel import Replications, workers
+from rmfs_lib.simulation.output_analysis import batch_means
+from rmfs_lib.simulation.output_analysis.intervals import summarise
+from rmfs_lib.simulation.parallel import Replications, checked_executor
 from rmfs_lib.simulation.run import Run, ShortRunWarning
 
 MIN_TASKS, MAX_TASKS = 100, 10**11
 CEILING = 10**9  # one or two minutes of one core
+PILOT = 400_000  # tasks at most before a sequential test first looks, however heavy the load
 RELAXATION_DAYS = 0.3  # at least, under a timetable: a day of warm-up, and batches of three
 
 
@@ -59,13 +61,12 @@ def simulate(
     robots = checked_network(network).checked_fleet(robots)
     seed = secrets.randbits(32) if seed is None else checks.whole("seed", seed, 0)
     limit, precision = _checked_effort(tasks, precision, max_tasks)
-    with workers(executor) as pool:
-        try:
-            run = estimate(network, robots, seed, limit, precision, pool, operations=operations)
-        except stability.UnstableError:
-            raise stable_fleet.explained(network, robots, pool, operations) from None
-    if run.doubt:
-        warnings.warn(run.doubt, AccuracyWarning, stacklevel=2)
+    executor = checked_executor(executor)
+    try:
+        run = Experiment(network, robots, seed, limit, precision, executor, operations).until()
+    except stability.UnstableError:
+        raise stable_fleet.unstable(network, robots, operations, executor) from None
+    warn(stability.caveats(network, robots))
     reached = run.half_width["turnover"] / run.turnover
     if not run.reliable:
         problem = f"are too few to trust {run._shortfall}; about {run.tasks_needed:,} are needed"
@@ -77,28 +78,14 @@ def simulate(
     return run
 
 
-def estimate(
-    network: Network,
-    robots: int,
-    seed: int,
-    limit: int,
-    precision: float | None,
-    pool: Executor,
-    doubt: Callable[[Run], float] | None = None,
-    operations: Operations | None = None,
-) -> Run:
-    """``simulate`` without its checks and warnings: ``limit`` tasks, or fewer for a precision.
-
-    ``doubt`` replaces the test for that precision: it gives the factor by which a run's
-    interval is still too wide.
-    """
-    return Experiment(network, robots, seed, limit, precision, pool, operations).until(doubt)
-
-
 class Experiment:
-    """One fleet's simulation, which can be taken further. It refuses an unstable fleet.
+    """One fleet's simulation, which can be taken further: ``simulate`` without checks or warnings.
 
-    A ``thrifty`` one has few replications and looks at them early, which saves processor time.
+    It runs for ``limit`` tasks, or fewer for a ``precision``. A ``sequential`` one is for a test
+    that may stop early: it has few replications, and looks at them soon.
+
+    Raises:
+        UnstableError: If the fleet cannot keep up, or that cannot be told within ``effort`` visits.
     """
 
     def __init__(
@@ -108,69 +95,79 @@ class Experiment:
         seed: int,
         limit: int,
         precision: float | None,
-        pool: Executor,
+        executor: Executor | None = None,
         operations: Operations | None = None,
-        thrifty: bool = False,
+        *,
+        sequential: bool = False,
+        effort: float = capacity.MAX_VISITS,
     ) -> None:
         network = capacity.at_mean_rate(network, operations).for_fleet(robots)
-        most, half_width = capacity.measure(network, robots, pool, operations=operations)
+        most, half_width = capacity.measure(network, robots, executor, 1, operations, True, effort)
         if not stability.keeps_up(network, most - 2 * half_width):
-            raise stability.UnstableError(stable_fleet.problem(network, robots, most, operations))
-        queues = batch_means.batch_factor(operations) * batch_means.relaxation_time(
-            network, robots, most
-        )
-        queues = significant(queues)
+            raise stability.UnstableError(f"{stability.fleet(robots)} cannot keep up")
+        queues = self.queue_relaxation = queue_relaxation(network, robots, operations, most)
         relaxation = max(queues, _daily_relaxation(network, operations))
         if operations and operations.orders is not None:
-            queues = relaxation = 0.0
+            relaxation = 0.0
         least = least_tasks(network, operations)
         # Every replication pays for a warm-up, so only a long run gets many.
         likely = min(limit, queues / precision**2) if precision else limit
-        replications = min(4 if thrifty else 32, likely / max(100 * relaxation, least / 4, 100_000))
+        count = min(4 if sequential else 32, likely / max(100 * relaxation, least / 4, 100_000))
         self._replications = Replications(
             network,
             robots,
             seed,
-            2 ** int(math.log2(max(4, replications))),
+            2 ** int(math.log2(max(4, count))),
             operations=operations,
             warm_up=batch_means.WARM_UP * relaxation if operations else 0.0,
         )
-        first = (
-            max(40_000, 40 * queues, least / 4) if thrifty else max(100_000, 500 * queues, least)
-        )
+        if sequential:
+            first = max(40_000, min(40 * queues, PILOT), least / 4)
+        else:
+            first = max(100_000, 500 * queues, least)
         self._goal = min(limit, math.ceil(first)) if precision else limit
-        self._limit, self._precision, self._pool = limit, precision, pool
+        self._limit, self._precision, self._executor = limit, precision, executor
         self._summary = partial(
             summarise, network, self._replications, seed, most, relaxation, operations
         )
 
     def until(
         self,
-        doubt: Callable[[Run], float] | None = None,
-        hopeless: Callable[[Run], bool] = lambda _: False,
+        excess_width: Callable[[Run], float] | None = None,
+        futile: Callable[[Run], bool] = lambda _: False,
     ) -> Run:
-        """Go on until the run is trusted and narrow enough, or ``hopeless``, or at its limit."""
+        """Go on until the run is reliable and narrow enough, or ``futile``, or at its limit.
+
+        ``excess_width`` replaces the test for the precision: it gives the factor by which a run's
+        interval is still too wide.
+        """
         limit, precision = self._limit, self._precision
         title = f"simulating to ±{precision or 0:.2%}, at most {limit:,} tasks"
         with _progress.bar(
             title if precision else "simulating", total=self._goal, unit=" tasks", unit_scale=True
-        ) as bar:
+        ) as advance:
             while True:
-                self._replications.run_to(self._goal, self._pool, bar.update)
+                self._replications.run_to(self._goal, self._executor, advance)
                 run = self._summary()
                 excess = run.half_width["turnover"] / run.turnover / (precision or math.inf)
-                excess = doubt(run) if doubt else excess
-                if self._goal == limit or (excess <= 1 and run.reliable) or hopeless(run):
+                excess = excess_width(run) if excess_width else excess
+                if self._goal == limit or (excess <= 1 and run.reliable) or futile(run):
                     return run
                 # Few and long steps: looking often would stop on an interval narrow by luck.
                 goal = math.ceil(self._goal * min(max(1.15 * min(excess, 4) ** 2, 1.3), 8))
                 goal = max(goal, min(run.tasks_needed, 8 * run.tasks))
-                self._goal = bar.total = min(limit, goal)
+                self._goal = min(limit, goal)
+                advance(0, total=self._goal)
 
 
-def room_for(network: Network, robots: int, operations: Operations | None, tasks: int) -> int:
-    """A limit of ``tasks``, raised where a large fleet, day or log needs more to be trusted."""
-    return max(tasks, 20_000 * robots, 2 * least_tasks(network, operations))
+def queue_relaxation(
+    network: Network, robots: int, operations: Operations | None, most: float = math.inf
+) -> float:
+    """The queues' relaxation time in tasks, if the fleet can do ``most`` a second. 0 for a log."""
+    if operations and operations.orders is not None:
+        return 0.0
+    single = batch_means.relaxation_time(network, robots, most)
+    return significant(batch_means.batch_factor(operations) * single)
 
 
 def least_tasks(network: Network, operations: Operations | None) -> int:

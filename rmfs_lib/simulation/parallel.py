@@ -2,9 +2,8 @@
 
 import math
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
 
 import numpy as np
 
@@ -18,20 +17,14 @@ from rmfs_lib.simulation.replication import SLOTS, Replication, advanced
 VISITS_PER_JOB = 5_000_000  # about a tenth of a second, which is how long Ctrl-C may take
 
 
-@contextmanager
-def workers(executor: Executor | None) -> Iterator[Executor]:
-    """The caller's executor, left open, or else a thread for each core."""
-    if executor is None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        with ThreadPoolExecutor(cores) as threads:
-            yield threads
-    elif isinstance(executor, Executor):
-        yield executor
-    else:
-        raise ValueError(
-            "executor must be a concurrent.futures executor, such as Dask's "
-            f"client.get_executor(), not {checks.quote(executor)}"
-        )
+def checked_executor(executor: object) -> Executor | None:
+    """``executor`` itself, or a refusal that says how to get one."""
+    if executor is None or isinstance(executor, Executor):
+        return executor
+    raise ValueError(
+        "executor must be a concurrent.futures executor, such as Dask's "
+        f"client.get_executor(), not {checks.quote(executor)}"
+    )
 
 
 class Replications:
@@ -80,18 +73,28 @@ class Replications:
         return sum(replication.tasks for replication in self.members)
 
     def run_to(
-        self, tasks: int, executor: Executor, report: Callable[[int], object] = lambda _: None
+        self,
+        tasks: int,
+        executor: Executor | None,
+        report: Callable[[int], object] = lambda _: None,
     ) -> None:
-        """Go on until they have done ``tasks`` between them, and report each job's size."""
+        """Go on until they have done ``tasks`` between them, and report each job's size.
+
+        Without an ``executor`` there is a thread for each core, and none outlives this call.
+        """
+        if executor is None:
+            with ThreadPoolExecutor(_cores()) as threads:
+                return self.run_to(tasks, threads, report)
         steps = max(math.ceil(tasks / self.step_tasks), self._fewest * self.count)
         each, odd = divmod(steps, self.count)
         if not self.members:
             slot = math.ceil(steps / (self.count * SLOTS))
-            warm_up = min(self._warm_up, each // 2)
             self.members = [
-                Replication(self.model, self._robots, seed, slot, self.day, warm_up)
-                for seed in self._seeds
+                Replication(self.model, self._robots, seed, slot, self.day) for seed in self._seeds
             ]
+        for member in self.members:  # an early first look must not cut the warm-up short
+            if member.steps < (warm_up := min(self._warm_up, each // 2)):
+                member.warm_up = warm_up
         running: dict[Future[Replication], int] = {}
 
         def submit(i: int) -> None:
@@ -110,3 +113,7 @@ class Replications:
         finally:
             for job in running:
                 job.cancel()
+
+
+def _cores() -> int | None:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()

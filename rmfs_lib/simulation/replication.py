@@ -28,7 +28,6 @@ class Replication:
         seed: np.random.SeedSequence,
         slot: int,
         day: DayInputs | None = None,
-        warm_up: int = 0,
     ) -> None:
         self.state = arrays.empty_state(model, robots)
         self.rng = np.random.Generator(np.random.SFC64(seed))
@@ -40,7 +39,7 @@ class Replication:
         self.detail = np.zeros((arrays.BINS * SPLIT, 2))  # each fine bin's count and sum
         self.horizon = 0.0  # the latest time that the clock has shown
         self.dispatcher = day and dispatch_state.empty_dispatch_state(day, robots)
-        self.warm_up = warm_up  # steps that the dispatcher's tables leave out
+        self.warm_up = 0  # steps that the dispatcher's tables leave out
         # Orders have a generator of their own, so that every fleet meets the same ones.
         child = np.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, 0))
         self.demand = day and np.random.Generator(np.random.SFC64(child))

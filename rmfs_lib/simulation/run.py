@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 from rmfs_lib import checks
 from rmfs_lib.operations import Operations
 from rmfs_lib.results import Result
-from rmfs_lib.simulation.distribution import Distribution
-from rmfs_lib.simulation.hourly import HourlyStatistics
+from rmfs_lib.simulation.output_analysis.distribution import Distribution
+from rmfs_lib.simulation.output_analysis.hourly import HourlyStatistics
 
 if TYPE_CHECKING:
     import pandas as pd

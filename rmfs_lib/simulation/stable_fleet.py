@@ -1,44 +1,121 @@
-"""What ``simulate`` says of a fleet that cannot keep up."""
+"""The smallest fleet that keeps up where no formula tells, and what to say of one that does not."""
 
 from concurrent.futures import Executor
+from functools import cache
 
-from rmfs_lib import checks
+from rmfs_lib import _search, checks
 from rmfs_lib.methods import stability
 from rmfs_lib.methods.refined import early_release
-from rmfs_lib.operations import DAY, HOUR, Operations
+from rmfs_lib.methods.stability import UnstableError
+from rmfs_lib.operations import DAY, HOUR, Operations, Timetable
+from rmfs_lib.operations.open_stations import can_reroute
 from rmfs_lib.paper.network import Network
+from rmfs_lib.paper.solver import PaperSolver
+from rmfs_lib.results import Caveat
 from rmfs_lib.simulation import capacity
+from rmfs_lib.simulation.destinations import Destinations
+
+EFFORT = 3e7  # visits for each fleet on the way
 
 
-def problem(network: Network, robots: int, most: float, operations: Operations | None) -> str:
-    """What the fleet can do, against the mean demand."""
-    fleet, demand = stability.fleet(robots), network.arrival_rate
-    if operations is None:
-        return (
-            f"unstable: {fleet} can do {most * HOUR:.6g} tasks/h, but demand is {demand * HOUR:.6g}"
-        )
-    return (
-        f"unstable: {fleet} can clear {most * DAY:,.0f} tasks a day under these operations, "
-        f"but a mean day brings {demand * DAY:,.0f}"
-    )
+def smallest(
+    network: Network,
+    operations: Operations | None = None,
+    executor: Executor | None = None,
+    too_few: int = 0,
+) -> tuple[int, list[Caveat]]:
+    """The first fleet above ``too_few`` that keeps up, and why it may be another.
 
-
-def explained(
-    network: Network, robots: int, executor: Executor, operations: Operations | None
-) -> stability.UnstableError:
-    """The error with the fleet that would do, which is simulated unless it is known exactly."""
+    Raises:
+        UnstableError: If there is none, or doubling the fleet no longer helps.
+    """
     network = capacity.at_mean_rate(network, operations)
-    most, _ = capacity.measure(
-        network, robots, executor, 0.005, operations, False, capacity.SEARCH / 4
-    )
-    exact = capacity.has_product_form(network, checks.MAX_ROBOTS, None)
-    hopeless = not stability.keeps_up(network, network.ceiling)
-    crowding = any(node.speed for node in network.visited)  # a smaller fleet may then be the cure
-    if operations is None and (exact or hopeless or crowding):
-        return stability.unstable(network, early_release.solver, robots, most)
-    enough, sure = capacity.stable_fleet(network, executor, operations, robots)
-    advice = f"{enough:,} robots would do" if enough else "more robots would not help enough"
-    advice = advice if sure else f"about {advice}"
-    return stability.UnstableError(
-        f"{problem(network, robots, most, operations)}; {advice}", enough
-    )
+    check_stations(network, operations)
+    if not too_few and capacity.has_product_form(network, checks.MAX_ROBOTS, operations):
+        return stability.smallest_with_caveats(network, PaperSolver)
+    rate, largest = network.arrival_rate, network.largest_fleet(checks.MAX_ROBOTS)
+
+    @cache
+    def bounds(robots: int) -> tuple[float, float]:
+        if not robots:
+            return 0.0, 0.0
+        most, half_width = capacity.measure(
+            network, robots, executor, 0.02, operations, True, EFFORT
+        )
+        return most - 2 * half_width, most + 2 * half_width
+
+    def keeps_up(robots: int) -> bool:
+        return bool(stability.keeps_up(network, sum(bounds(robots)) / 2))
+
+    low, high = too_few, min(2 * too_few + 1, largest)
+    while not keeps_up(high):
+        most = bounds(high)[1]
+        gain = max(most - bounds(low)[0], 0.001 * most)
+        # Near a ceiling the gap to it at least halves with each doubling, so little more will come.
+        if high == largest or (gain < 0.2 * most and most + 3 * gain < rate):
+            raise _no_fleet(network, operations, "in simulation, more robots would not help enough")
+        low, high = high, min(2 * high, largest)
+    robots = _search.smallest(keeps_up, range(low + 1, high + 1), high, (high - low) // 2) or high
+    caveats = stability.caveats(network, robots)
+    if not bounds(robots)[0] > rate > bounds(robots - 1)[1]:
+        text = f"about {robots:,} robots keep up, but simulation cannot tell it to the last robot"
+        caveats.append(Caveat("sampling", text))
+    return robots, caveats
+
+
+def check_stations(network: Network, operations: Operations | None) -> None:
+    """Refuse a demand that is more than the stations can do, whatever the fleet.
+
+    A closing station finishes the orders that it has begun, so a huge fleet could force it into
+    overtime. That does not count as keeping up.
+    """
+    if operations is None:
+        if not stability.keeps_up(network, network.ceiling):
+            raise stability.no_fleet(network)
+        return
+    Destinations.of(network, operations)  # which refuses what has no meaning for this network
+    if can_reroute(network) and (load := operations.load(network)) >= 1 - stability.MARGIN:
+        reason = f"that is {load:.0%} of what the stations can do in the open hours"
+        raise _no_fleet(network, operations, f"{reason}, so more robots would not help")
+
+
+def _no_fleet(network: Network, operations: Operations | None, reason: str) -> UnstableError:
+    if operations is None:
+        return stability.no_fleet(network, reason)
+    tasks, reasons = operations.task_rate(network.arrival_rate) * DAY, [reason]
+    node = next(iter(operations.routed(network).bottlenecks), None)
+    if node:
+        reasons.append(f"the bottleneck is {node!r}")
+    if isinstance(operations.open_stations, Timetable):
+        share = operations.open_stations.mean / len(network.done_after)
+        reasons.append(f"the stations are open for {share:.0%} of the day")
+    problem = f"no fleet can clear a mean day's {tasks:,.0f} tasks in a day: {'; '.join(reasons)}"
+    return UnstableError(problem, node=node)
+
+
+def unstable(
+    network: Network, robots: int, operations: Operations | None, executor: Executor | None
+) -> UnstableError:
+    """The error for a fleet that falls short, with the fleet that would do."""
+    network = capacity.at_mean_rate(network, operations)
+    most, _ = capacity.measure(network, robots, executor, 0.005, operations, False, EFFORT / 4)
+    fleet, rate = stability.fleet(robots), network.arrival_rate
+    if operations:
+        problem = (
+            f"unstable: {fleet} can clear {most * DAY:,.0f} tasks a day under these operations, "
+            f"but a mean day brings {rate * DAY:,.0f}"
+        )
+    else:
+        exact = capacity.has_product_form(network, checks.MAX_ROBOTS, None)
+        crowding = any(node.speed for node in network.visited)  # a smaller fleet may be the cure
+        if exact or crowding:
+            return stability.unstable(network, early_release.solver, robots, most)
+        problem = (
+            f"unstable: {fleet} can do {most * HOUR:.6g} tasks/h, but demand is {rate * HOUR:.6g}"
+        )
+    try:
+        enough, caveats = smallest(network, operations, executor, robots)
+    except UnstableError as error:
+        return UnstableError(f"{problem}; {error.problem}", caveats=error.caveats, node=error.node)
+    about = "about " if caveats else ""
+    return UnstableError(f"{problem}; {about}{enough:,} robots would do", enough, caveats=caveats)

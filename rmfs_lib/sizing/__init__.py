@@ -1,14 +1,15 @@
-"""The smallest fleet that meets a target.
+"""The smallest fleet that meets a target: the one engine behind ``size_fleet`` and the report.
 
-``steady`` or ``doubling`` says where to look, the ``judge`` simulates, and ``search`` joins them.
-``resampling`` asks how the answer for a log hangs on its days.
+The ``surrogate`` proposes a fleet without simulating, the ``evaluator`` decides by simulation
+whether a fleet meets the target, and ``search`` joins them. ``answers`` has the question and the
+result. ``resampling`` asks how the result for a log depends on its days.
 """
 
 from rmfs_lib.sizing.answers import Sizing, Target, UnreachableTargetError
-from rmfs_lib.sizing.judge import MOST_TASKS, PRECISION
+from rmfs_lib.sizing.evaluator import MOST_TASKS, PRECISION
 from rmfs_lib.sizing.resampling import Resampled, resample_days
 from rmfs_lib.sizing.search import size_fleet
-from rmfs_lib.sizing.steady import useful_fleets
+from rmfs_lib.sizing.surrogate import useful_fleets
 
 __all__ = [
     "MOST_TASKS",

@@ -14,11 +14,12 @@ class UnreachableTargetError(ValueError):
 
     Attributes:
         best: The best turnover that any fleet attains, in seconds.
+        node: The node with the most queueing, if the message names one.
     """
 
-    def __init__(self, message: str, best: float = math.nan) -> None:
+    def __init__(self, message: str, best: float = math.nan, node: str | None = None) -> None:
         super().__init__(message)
-        self.best = best
+        self.best, self.node = best, node
 
 
 def seconds(time: float, half_width: float | None = None) -> str:
@@ -72,7 +73,8 @@ class Sizing:
         too_close: Whether simulation could not settle the matter; ``note`` says how.
         confirmed: False if even this fleet is too close to call, as are all larger ones.
         target: What was asked.
-        runs: The simulations made on the way, by fleet.
+        runs: The simulations made on the way, by fleet. One that clearly missed the target may
+            have stopped before it was ``reliable``.
     """
 
     robots: int
@@ -103,9 +105,12 @@ class Sizing:
 
     def _shown(self, robots: int) -> str:
         run = self.runs[robots]
-        if not run.reliable and (low := self.target.interval(run)[0]) > self.target.turnover:
+        (value, half_width), (low, high) = self.target.measured(run), self.target.interval(run)
+        if not run.reliable and low > self.target.turnover:
             return f"more than {seconds(low)}"
-        return seconds(*self.target.measured(run))
+        if high <= self.target.turnover < value + half_width:  # a quantile's longer half is below
+            return f"{seconds(low).removesuffix(' s')} to {seconds(high)}"
+        return seconds(value, half_width)
 
     def __repr__(self) -> str:
         return f"Sizing(robots={self.robots}, too_close={self.too_close}, note={self.note!r})"

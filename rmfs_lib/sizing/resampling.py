@@ -1,21 +1,18 @@
 """How the fleet for a log would vary if other days like its own had come."""
 
-import bisect
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
 import numpy as np
 
-from rmfs_lib import checks
+from rmfs_lib import _search, checks
 from rmfs_lib._frozen import FrozenMap, html_table
 from rmfs_lib.methods import stability
 from rmfs_lib.paper.network import Network, checked_network
-from rmfs_lib.simulation import experiment
-from rmfs_lib.simulation.parallel import workers
-from rmfs_lib.simulation.run import Run
+from rmfs_lib.simulation.parallel import checked_executor
 from rmfs_lib.sizing.answers import Sizing
-from rmfs_lib.sizing.judge import MOST_TASKS
+from rmfs_lib.sizing.evaluator import COMPARE, Evaluator
 
 DRAWS, FEW_DAYS = 2000, 10
 
@@ -82,47 +79,37 @@ def resample_days(
             f"not {checks.quote(sizing)}"
         )
     largest = checked_network(network).largest_fleet(checks.MAX_ROBOTS)
-    seed, days, target = (
-        checks.whole("seed", seed, 0),
-        operations.orders.working_days,
-        sizing.target,
-    )
+    seed, target = checks.whole("seed", seed, 0), sizing.target
+    days = operations.orders.working_days
     weights = np.random.default_rng(seed).multinomial(days, np.full(days, 1 / days), DRAWS)
-    runs: dict[int, Run] = dict(sizing.runs)
+    evaluator = Evaluator(network, target, operations, checked_executor(executor), COMPARE, seed)
+    runs = {n: run for n, run in sizing.runs.items() if run.reliable or n == sizing.robots}
     shares: dict[int, float] = {}
 
     def share_met(robots: int) -> float:
-        if robots not in runs and robots not in shares:
-            limit = experiment.room_for(network, robots, operations, MOST_TASKS)
-            try:
-                runs[robots] = experiment.estimate(
-                    network, robots, seed, limit, 0.01, pool, operations=operations
-                )
-            except stability.UnstableError:
-                shares[robots] = 0.0
         if robots not in shares:
-            table = runs[robots].with_deadline(target.turnover).by_day
-            spare = target.turnover - table.turnover
-            spare = spare if target.quantile is None else table.on_time - target.quantile
-            shares[robots] = float(np.mean(weights @ (table.orders * spare).to_numpy() >= 0))
+            shares[robots] = 0.0
+            if run := runs.get(robots) or evaluator.refine(robots, 0.01):
+                runs[robots], table = run, run.by_day
+                spare = target.turnover - table.turnover
+                spare = spare if target.quantile is None else table.on_time - target.quantile
+                shares[robots] = float(np.mean(weights @ (table.orders * spare).to_numpy() >= 0))
         return shares[robots]
+
+    top = sizing.robots
+    while share_met(top) < 0.95 and top < largest:
+        more = min(2 * top, largest)
+        gained = share_met(more) - share_met(top)
+        if gained < 0 or more not in runs:
+            break
+        top, faster = more, runs[more].turnover < 0.99 * runs[top].turnover
+        if gained < 0.005 and not faster:
+            break
 
     def first(share: float) -> int | None:
         if share_met(top) < share:
             return None
-        high = min(robots for robots, met in shares.items() if met >= share)
-        low = max((robots for robots in shares if robots < high), default=0)
-        return bisect.bisect_left(range(high), share, low + 1, key=share_met)
+        return _search.smallest(lambda n: share_met(n) >= share, range(1, top + 1), sizing.robots)
 
-    with workers(executor) as pool:
-        top = sizing.robots
-        while share_met(top) < 0.95 and top < largest:
-            more = min(2 * top, largest)
-            gained = share_met(more) - share_met(top)
-            if gained < 0 or more not in runs:
-                break
-            top, faster = more, runs[more].turnover < 0.99 * runs[top].turnover
-            if gained < 0.005 and not faster:
-                break
-        low, median, high = first(0.05), first(0.5), first(0.95)
+    low, median, high = first(0.05), first(0.5), first(0.95)
     return Resampled(low, median, high, FrozenMap(sorted(shares.items())), days)

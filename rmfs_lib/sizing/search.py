@@ -1,19 +1,26 @@
-"""``size_fleet``."""
+"""``size_fleet``: from the surrogate's guess to the smallest fleet that the evaluator accepts."""
 
-import warnings
+import math
 from concurrent.futures import Executor
 
 import numpy as np
 
-from rmfs_lib import checks
+from rmfs_lib import _search, checks
+from rmfs_lib._frozen import FrozenMap
 from rmfs_lib.methods import stability
+from rmfs_lib.methods.refined import early_release
+from rmfs_lib.methods.stability import UnstableError
+from rmfs_lib.operations import HOUR
 from rmfs_lib.operations.day import Operations, checked_operations
 from rmfs_lib.paper.network import Network, checked_network
-from rmfs_lib.results import AccuracyWarning
-from rmfs_lib.simulation.parallel import workers
-from rmfs_lib.sizing import doubling, steady
+from rmfs_lib.results import warn
+from rmfs_lib.simulation import stable_fleet
+from rmfs_lib.simulation.parallel import checked_executor
 from rmfs_lib.sizing.answers import Sizing, Target, UnreachableTargetError, seconds
-from rmfs_lib.sizing.judge import Judge, Verdict
+from rmfs_lib.sizing.evaluator import Evaluator, Verdict
+from rmfs_lib.sizing.surrogate import Surrogate, useful_fleets
+
+RUN_PRECISION = 0.01  # of the recommended fleet's mean turnover
 
 
 def size_fleet(
@@ -28,7 +35,8 @@ def size_fleet(
     """The smallest fleet whose mean turnover, or that ``quantile`` of it, is within ``turnover``.
 
     Of two fleets that are too close to call, the larger is returned, and the result says so.
-    With ``operations`` the turnover is that of whole orders.
+    With ``operations`` the turnover is that of whole orders. A report on the same question gives
+    the fleet that the default ``seed`` gives here.
 
     Raises:
         UnstableError: If no fleet can keep up with the tasks.
@@ -36,70 +44,162 @@ def size_fleet(
     """
     network, operations = checked_network(network), checked_operations(operations)
     target = Target(turnover, quantile, "orders" if operations else "tasks")
-    with workers(executor) as pool:
-        sizing = search(Judge(network, target, checks.whole("seed", seed, 0), pool, operations))
-    if sizing.run.doubt:
-        warnings.warn(sizing.run.doubt, AccuracyWarning, stacklevel=2)
+    seed = checks.whole("seed", seed, 0)
+    sizing = search(Evaluator(network, target, operations, checked_executor(executor), seed=seed))
+    warn(stability.caveats(network, sizing.robots))
     return sizing
 
 
-def search(judge: Judge, precision: float | None = None, guess: int | None = None) -> Sizing:
-    """``size_fleet`` without its checks and warning.
+def search(evaluator: Evaluator, precision: float = RUN_PRECISION) -> Sizing:
+    """``size_fleet`` without its checks. The evaluator can be asked about other fleets afterwards.
 
-    Args:
-        judge: It keeps the runs, and can be asked about other fleets afterwards.
-        precision: For the mean turnover of the answer's run, on which the verdict then rests.
-        guess: A fleet near the answer, if one is known. It and the next few are tried first.
+    It takes no hint, so that chance cannot give two answers to one question. The answer's run is
+    taken on to ``precision``, and if that changes its verdict, the search goes on from there.
     """
+    stable_fleet.check_stations(evaluator.network, evaluator.operations)
+    guess = _first_guess(evaluator)
     while True:
-        robots = _smallest(judge, guess)
-        before = judge.verdict(robots)
-        if precision is None or judge.sharpen(robots, precision) is before:
-            return judge.sizing(robots)
+        robots = _smallest(evaluator, guess)
+        verdict = evaluator.verdict(robots)
+        evaluator.refine(robots, precision)
+        if evaluator.verdict(robots) is verdict:
+            break
         guess = robots
+    confirmed = verdict is Verdict.MEETS
+    close = not confirmed or evaluator.verdict(robots - 1) is Verdict.UNDECIDED
+    runs = FrozenMap(sorted(evaluator.runs.items()))
+    return Sizing(robots, close, confirmed, evaluator.target, runs)
 
 
-def _smallest(judge: Judge, guess: int | None) -> int:
+def min_stable_fleet(evaluator: Evaluator) -> int:
+    """By the refined method under steady demand, and by simulation where that cannot tell."""
+    if evaluator.operations is None:
+        try:
+            robots, caveats = stability.smallest_with_caveats(
+                evaluator.network, early_release.solver
+            )
+            if all(caveat.kind == "traffic" for caveat in caveats):
+                return robots
+        except UnstableError as error:
+            if all(caveat.kind == "traffic" for caveat in error.caveats):
+                raise
+    return stable_fleet.smallest(evaluator.network, evaluator.operations, evaluator.executor)[0]
+
+
+def _first_guess(evaluator: Evaluator) -> int | None:
+    """Under a day, about the fleet that keeps up with the busiest hour."""
+    network, operations = evaluator.network, evaluator.operations
+    surrogate = Surrogate(network, evaluator.target, operations)
+    if operations is None:
+        return surrogate.fleet()
+    peak = operations.demand(network.arrival_rate).peak / HOUR
+    busy = surrogate.at_rate(min(peak, 4 * network.arrival_rate, 0.9 * surrogate.network.ceiling))
+    return busy.fleet(math.inf) or 1
+
+
+def _smallest(evaluator: Evaluator, guess: int | None) -> int:
+    """Near the guess if there is one, and otherwise below the best fleet that can be found."""
+    network = evaluator.network
     if guess:
-        near = judge.network.largest_fleet(min(guess + 3 + guess // 4, checks.MAX_ROBOTS))
-        if robots := judge.smallest({Verdict.MEETS}, min(guess, near), near):
+        start = network.largest_fleet(min(guess + 3 + guess // 4, checks.MAX_ROBOTS))
+        stride = 1 + guess // 8 if evaluator.operations else 1
+        if robots := _search.smallest(evaluator.meets, range(1, start + 1), guess, stride):
             return robots
-    guess, ample = doubling.propose(judge) if judge.operations else steady.propose(judge)
-    robots = judge.smallest({Verdict.MEETS}, guess, ample)
-    if robots is None and not judge.operations and steady.still_waits(judge, ample):
-        guess, ample = doubling.propose(judge, ample)
-        robots = judge.smallest({Verdict.MEETS}, guess, ample)
-    if robots is None and judge.verdict(ample) is Verdict.FAILS:
-        raise _unreachable(ample, judge)
-    if robots is None:  # the target is about the best attainable
-        return max(judge.smallest({Verdict.MEETS, Verdict.OPEN}, guess, ample) or ample, guess)
-    return robots
+    else:
+        try:
+            results = useful_fleets(network)
+            start = min(results, key=lambda robots: results[robots].turnover)
+        except UnstableError:
+            start = min_stable_fleet(evaluator)
+    best = _best_fleet(evaluator, start)
+    if evaluator.verdict(best) is Verdict.MISSES:
+        raise _unreachable(evaluator, best)
+    # If even the best is undecided, the target is about the best attainable.
+    accepted = {Verdict.MEETS, evaluator.verdict(best)}
+    low = max(
+        n for n, verdict in evaluator.verdicts.items() if n < best and verdict not in accepted
+    )
+    if Verdict.UNDECIDED in accepted and not evaluator.operations:
+        low = max(low, min(guess or start, best) - 1)  # the surrogate knows that fewer would miss
+    fleets = range(low + 1, best + 1)
+    middle = (low + best + 1) // 2
+    stride = 1 + len(fleets) // 4
+    return (
+        _search.smallest(lambda n: evaluator.verdict(n) in accepted, fleets, middle, stride) or best
+    )
 
 
-def _unreachable(ample: int, judge: Judge) -> ValueError:
-    network, target = judge.network.for_fleet(ample), judge.target
-    if ample not in judge.runs:
-        return stability.UnstableError(f"in simulation, even {ample:,} robots cannot keep up")
-    if judge.thrifty:
-        judge.sharpen(ample, 0.02)
-    run, rate = judge.runs[ample], network.arrival_rate
+def _best_fleet(evaluator: Evaluator, start: int) -> int:
+    """Double the fleet until it meets the target, or until more robots no longer help."""
+    network, goal = evaluator.network, evaluator.target.turnover
+    if not evaluator.meets(start) and start not in evaluator.runs:
+        enough, _ = stable_fleet.smallest(network, evaluator.operations, evaluator.executor, start)
+        start = network.largest_fleet(min(math.ceil(1.3 * enough), checks.MAX_ROBOTS))
+    tried, flat = [0, start], 0
+    while not evaluator.meets(tried[-1]) and flat < 2 and _may_lack_robots(evaluator, tried[-1]):
+        if (more := network.largest_fleet(min(2 * tried[-1], checks.MAX_ROBOTS))) == tried[-1]:
+            break
+        tried.append(more)
+        if not evaluator.meets(more):
+            (before, noise), (after, more_noise) = (_figure(evaluator, n) for n in tried[-2:])
+            gain, noise = before - after, noise + more_noise
+            flat = flat + 1 if gain <= noise + 0.005 * before else 0
+            if flat and after - goal > 2 * (max(gain, 0) + noise):
+                break
+    return tried[-1] if evaluator.meets(tried[-1]) else _lowest_point(evaluator, tried)
+
+
+def _may_lack_robots(evaluator: Evaluator, robots: int) -> bool:
+    """Not if hardly a task waits for one. Of an order, a run tells that for its first pod only."""
+    if evaluator.operations or robots not in evaluator.runs:
+        return True
+    run, late = evaluator.runs[robots], 1 - (evaluator.target.quantile or 0)
+    return run.wait_probability > 0.01 * late or run.external_wait > 1e-3 * run.turnover
+
+
+def _lowest_point(evaluator: Evaluator, tried: list[int]) -> int:
+    """Where robots crowd each other, the best fleet can lie between two that were tried."""
+    best = min(tried[1:], key=lambda robots: _figure(evaluator, robots))
+    value, half_width = _figure(evaluator, tried[-1])
+    if value - half_width <= sum(_figure(evaluator, best)):
+        return best
+    low, high = tried[tried.index(best) - 1], tried[tried.index(best) + 1]
+    while high - low > 2 and not evaluator.meets(best):
+        probe = (low + best) // 2 if best - low > high - best else (best + high) // 2
+        if _figure(evaluator, probe) < _figure(evaluator, best):
+            best, probe = probe, best
+        low, high = (probe, high) if probe < best else (low, probe)
+    return best
+
+
+def _figure(evaluator: Evaluator, robots: int) -> tuple[float, float]:
+    """The target's figure and its half-width, from a run that is long enough to compare."""
+    run = evaluator.refine(robots, 0.05)
+    return evaluator.target.measured(run) if run else (math.inf, 0.0)
+
+
+def _unreachable(evaluator: Evaluator, robots: int) -> ValueError:
+    network, target = evaluator.network.for_fleet(robots), evaluator.target
+    if (run := evaluator.refine(robots, RUN_PRECISION)) is None:
+        return UnstableError(f"in simulation, even {robots:,} robots cannot keep up")
     best, half_width = target.measured(run)
     lengths = np.array(list(run.queue_length.values()))
-    delays = network.timed_share * (lengths / rate - network.demands)
+    delays = network.timed_share * (lengths / network.arrival_rate - network.demands)
     delays[[node.is_travel for node in network.nodes]] = 0
     bare = float(network.timed_visits @ network.means)
-    causes = [f"{seconds(bare)} of driving and service"]
+    causes, worst = [f"{seconds(bare)} of driving and service"], None
     if delays.sum() > 0.002 * bare:
         worst = network.nodes[int(delays.argmax())].name
         causes.append(f"{seconds(delays.sum())} of queueing, most at {worst!r}")
     if run.external_wait > 0.002 * bare:
-        shifts = judge.operations and judge.operations.open_stations
+        shifts = evaluator.operations and evaluator.operations.open_stations
         awaited = "an open station or a robot" if shifts else "a robot"
         causes.append(f"{seconds(run.external_wait)} of waiting for {awaited}")
-    pods = judge.operations.mean_pods if judge.operations else 1
+    pods = evaluator.operations.mean_pods if evaluator.operations else 1
     whole = f"; a mean order has {pods:.3g} pods, all for one station" if pods > 1 else ""
     return UnreachableTargetError(
         f"no fleet meets {target}: the best attainable is {seconds(best, half_width)}, "
         f"because a task then still averages {' and '.join(causes)}{whole}",
         best,
+        worst,
     )

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import rmfs_lib as rmfs
-from rmfs_lib import running
 from rmfs_lib.cli import main
 from rmfs_lib.course import assignment
+from rmfs_lib.runner import execution, notebooks
 
 
 def test_students_get_different_warehouses_that_can_be_sized():
@@ -33,7 +33,7 @@ def key(folder):
 
 def test_the_key_belongs_to_the_sheet_and_is_not_on_it(folder, key):
     sheet = folder / "students" / "01.ipynb"
-    cells = running.read(sheet).cells
+    cells = notebooks.read(sheet).cells
     injected = next(c for c in cells if c.metadata.get("tags") == ["injected-parameters"])
     given = {s.targets[0].id: s.value.value for s in ast.parse(injected.source).body}
     assert all(key[field] == value for field, value in given.items())
@@ -81,7 +81,7 @@ def test_the_keys_formulas_agree_with_the_library(key):
 
 
 def test_each_question_has_a_folded_solution_and_parts_that_add_up():
-    cells = running.read(running.find("13")).cells
+    cells = notebooks.read(notebooks.find("13")).cells
     starts = [i for i, cell in enumerate(cells) if re.match(r"## \d\.", cell.source)]
     worth = [list(map(int, re.findall(r"\((\d+) points\)", cells[i].source))) for i in starts]
     assert [whole for whole, *_ in worth] == [10, 15, 20, 25, 15, 15]
@@ -91,11 +91,11 @@ def test_each_question_has_a_folded_solution_and_parts_that_add_up():
 
 def test_the_key_explains_a_wait_that_is_overstated_and_one_that_is_understated():
     slow = {"replenishment_share": 0.35, "replenishment_time": 45, "orders_per_hour": 500}
-    usual = running.read(running.find("13"))
-    clumped = running.execute(running.find("13"), slow | {"pick_time": 8})
+    usual = notebooks.read(notebooks.find("13"))
+    clumped = execution.execute(notebooks.find("13"), slow | {"pick_time": 8})
     for notebook, rhythm in [(usual, "more"), (clumped, "less")]:
         assert f"these robots come back {rhythm} regularly" in str(notebook.cells)
-        key = running.json_output(notebook)
+        key = notebooks.json_output(notebook)
         ratio = key["simulated_wait"] / key["external_wait"]
         # Question 5 claims that the rhythm accounts for most of the error.
         assert abs(ratio - (1 + key["dispersion"]) / 2) < abs(ratio - 1) / 2

@@ -5,9 +5,9 @@ import sys
 import nbformat
 import pytest
 
-from rmfs_lib import running
 from rmfs_lib.cli import main
 from rmfs_lib.course.answers import ANSWERS
+from rmfs_lib.runner import execution, notebooks
 
 
 @pytest.fixture(scope="module")
@@ -18,10 +18,10 @@ def copies(tmp_path_factory):
 
 
 def test_student_copies_lack_the_solutions_and_nothing_else(copies):
-    for source in running.shipped():
-        copy = running.read(copies / source.name)
+    for source in notebooks.shipped():
+        copy = notebooks.read(copies / source.name)
         nbformat.validate(copy)
-        cells = running.read(source).cells
+        cells = notebooks.read(source).cells
         kept = [cell for cell in cells if "solution" not in cell.metadata.get("tags", [])]
         assert [cell.source for cell in copy.cells] == [cell.source for cell in kept]
         text = (copies / source.name).read_text(encoding="utf-8")
@@ -34,6 +34,6 @@ def test_student_copies_use_no_name_that_only_a_solution_defines(copies):
 
 
 def test_a_student_copy_runs_from_top_to_bottom(copies):
-    run = running.execute(copies / running.find("04").name, {})
+    run = execution.execute(copies / notebooks.find("04").name, {})
     unanswered = sum("replace the `...`" in str(cell.get("outputs")) for cell in run.cells)
     assert unanswered == sum(exercise.startswith("4.") for exercise in ANSWERS)

@@ -5,15 +5,15 @@ import sys
 
 import pytest
 
-from rmfs_lib import running
 from rmfs_lib.course import check
 from rmfs_lib.course.answers import ANSWERS
 from rmfs_lib.course.marking import OPEN, RIGHT, WRONG
+from rmfs_lib.runner import notebooks
 from tests.cases import ROOT
 from tests.course.mistakes import EQUIVALENTS, MISTAKES, NEAR_MISSES
 from tests.notebooks import comparing
 
-LESSONS = [path for path in running.shipped() if re.match(r"00a|0[1-9]|1[0145]", path.name)]
+LESSONS = [path for path in notebooks.shipped() if re.match(r"00a|0[1-9]|1[0145]", path.name)]
 each_lesson = pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
 
 
@@ -39,7 +39,7 @@ def test_near_misses_fail_and_equivalent_forms_pass(exercise):
 
 def test_each_check_is_in_a_lesson_and_left_open():
     """The solutions are run in tests/notebooks/test_parameters.py."""
-    said = [text for path in LESSONS for text in comparing.texts(running.read(path))]
+    said = [text for path in LESSONS for text in comparing.texts(notebooks.read(path))]
     assert {text for text in said if re.match(r"Exercise [\d.]+: ", text)} == {
         f"Exercise {exercise}: {OPEN}" for exercise in ANSWERS
     }
@@ -47,7 +47,7 @@ def test_each_check_is_in_a_lesson_and_left_open():
 
 @each_lesson
 def test_an_exercise_is_a_question_a_cell_to_fill_and_one_folded_solution(path):
-    cells = running.read(path).cells
+    cells = notebooks.read(path).cells
     starts = [i for i, cell in enumerate(cells) if "exercise" in tags(cell)]
     assert len(starts) >= 4
     assert [i - 2 for i, cell in enumerate(cells) if "solution" in tags(cell)] == starts
@@ -62,20 +62,20 @@ def test_an_exercise_is_a_question_a_cell_to_fill_and_one_folded_solution(path):
 
 @each_lesson
 def test_each_lesson_has_a_proof_or_extension_of_half_an_hour(path):
-    questions = [cell.source for cell in running.read(path).cells if "exercise" in tags(cell)]
+    questions = [cell.source for cell in notebooks.read(path).cells if "exercise" in tags(cell)]
     assert any(re.match(r".* · (Prove|Extend)", q) and "half an hour" in q for q in questions)
 
 
 @each_lesson
 def test_the_code_in_solutions_passes_ruff(path):
-    notebook = running.with_solutions(running.read(path))
+    notebook = notebooks.with_solutions(notebooks.read(path))
     assert not [
         cell for cell in notebook.cells if "solution" in tags(cell) and "```py" in cell.source
     ]
     for job in (["check"], ["format", "--diff"]):
         command = [sys.executable, "-m", "ruff", *job, "--stdin-filename", path.name]
         done = subprocess.run(
-            command, input=running.to_bytes(notebook), capture_output=True, cwd=ROOT
+            command, input=notebooks.to_bytes(notebook), capture_output=True, cwd=ROOT
         )
         assert done.returncode == 0, (done.stdout + done.stderr).decode()
 

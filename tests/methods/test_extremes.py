@@ -1,7 +1,6 @@
 """The simulator at odd scales, and with events that a run can miss."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from scipy import stats
@@ -112,8 +111,8 @@ def test_a_rare_event_that_does_not_matter_costs_nothing():
 def test_capacity_counts_a_rare_long_trip():
     """A round trip takes 11 s on average, though a short run sees only 1 s."""
     network = with_detour(Node("a", 1, 1, 0), trip("repair", 1e6), 1e-5, 0.6)
-    with pytest.raises(rmfs.UnstableError), ThreadPoolExecutor() as pool:
-        experiment.estimate(network, 2, 1, 1000, None, pool)
+    with pytest.raises(rmfs.UnstableError):
+        experiment.Experiment(network, 2, 1, 1000, None)
 
 
 def test_the_advice_in_a_refusal_is_simulated():

@@ -1,17 +1,13 @@
 """Trips that slow with the fleet, and robots that leave a station early."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import rmfs_lib as rmfs
 from rmfs_lib import Node
-from rmfs_lib.sizing import Target
-from rmfs_lib.sizing.judge import Judge
-from rmfs_lib.sizing.search import search
 from tests import oracles
-from tests.cases import line, trip
+from tests.cases import ROOT, line, trip
 
 ROAD = line(Node("road", 40, math.inf, slowing=0.05), rate=0.1)
 
@@ -45,14 +41,6 @@ def test_so_do_the_simulator_and_the_sizing():
     assert error.value.best == pytest.approx(min(map(erlang, range(6, 20))), rel=0.02)
     with pytest.raises(rmfs.UnstableError, match="roads carry less than 1800"):
         rmfs.min_robots(ROAD.replace(arrival_rate=0.5))
-
-
-@pytest.mark.parametrize("operations", [None, rmfs.Operations()], ids=["steady", "day"])
-def test_a_thrifty_search_finds_the_same_fleet_and_one_voice(operations):
-    with ThreadPoolExecutor() as pool:
-        sizing = search(Judge(ROAD, Target(65), 0, pool, operations, thrifty=True), 0.004)
-    assert sizing.robots == 8 and sizing.run.reliable
-    assert sizing.run.half_width["turnover"] <= min(0.004 * 65, 65 - sizing.run.turnover)
 
 
 @pytest.mark.parametrize(
@@ -120,3 +108,37 @@ def test_the_refined_method_approximates_it_and_the_others_say_that_they_cannot(
 def test_each_belongs_to_its_kind_of_node(fields):
     with pytest.raises(ValueError, match=next(iter(fields))):
         Node("a", 1, **fields)
+
+
+def refused(network):
+    with pytest.raises(rmfs.UnstableError):
+        rmfs.analyse(network, 27)
+
+
+def hall(scv):
+    drawing = ROOT / "examples" / "floors" / "hall.txt"
+    return rmfs.read_layout(drawing, orders_per_hour=520, pick_scv=scv).network()
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: rmfs.analyse(hall(12), 27),
+        lambda: rmfs.sweep(hall(12), [27]),
+        lambda: rmfs.min_robots(hall(25)),
+        lambda: refused(hall(25)),
+        lambda: rmfs.max_arrival_rate(hall(25).replace(trusted_fleet=1), 4),
+    ],
+)
+def test_the_warning_on_traffic_does_not_hide_the_one_on_accuracy(call):
+    with pytest.warns(rmfs.AccuracyWarning) as caught:
+        call()
+    traffic, accuracy = (warning.message for warning in caught)
+    assert "the traffic of" in str(traffic) and "has scv=" in str(accuracy)
+    assert (traffic.kind, accuracy.kind) == ("traffic", "approximation")
+
+
+@pytest.mark.filterwarnings("ignore::rmfs_lib.AccuracyWarning")
+def test_a_result_holds_both_doubts():
+    doubt = rmfs.analyse(hall(12), 27).doubt
+    assert "the traffic of" in doubt and "30% or more" in doubt

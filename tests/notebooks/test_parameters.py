@@ -2,12 +2,12 @@ import re
 
 import pytest
 
-from rmfs_lib import running
 from rmfs_lib.course.marking import OPEN, RIGHT
+from rmfs_lib.runner import execution, notebooks
 from tests.cases import ROOT
 from tests.notebooks import comparing
 
-NOTEBOOKS = {path.name.split("_")[0]: path for path in running.shipped()}
+NOTEBOOKS = {path.name.split("_")[0]: path for path in notebooks.shipped()}
 
 
 @pytest.fixture(scope="module")
@@ -46,13 +46,13 @@ def test_other_demand_gives_other_results_solves_the_exercises_and_writes_nothin
     # At 600 the smallest fleets have a load of 0.99, which takes minutes to simulate.
     demand = 250 if number in ("08", "09", "11") else 600
     log = {"order_log": str(order_log)} if number == "14" else {}
-    committed = running.read(NOTEBOOKS[number])
+    committed = notebooks.read(NOTEBOOKS[number])
     solved = tmp_path_factory.mktemp("solved") / NOTEBOOKS[number].name
-    solved.write_bytes(running.to_bytes(running.with_solutions(committed)))
-    run = running.execute(solved, {"orders_per_hour": demand} | log)
+    solved.write_bytes(notebooks.to_bytes(notebooks.with_solutions(committed)))
+    run = execution.execute(solved, {"orders_per_hour": demand} | log)
     assert_solved(run)
     assert not [output for output in comparing.outputs(run) if output.get("name") == "stderr"]
-    new, old = (comparing.texts(running.without(each, "solution")) for each in (run, committed))
+    new, old = (comparing.texts(notebooks.without(each, "solution")) for each in (run, committed))
     assert new != old
     assert figures() == before and not list(tmp_path.iterdir())
     if log:
@@ -61,16 +61,16 @@ def test_other_demand_gives_other_results_solves_the_exercises_and_writes_nothin
 
 
 def test_figure_6_states_the_fleets_for_the_given_demand():
-    run = running.execute(NOTEBOOKS["03"], {"orders_per_hour": 300})
+    run = execution.execute(NOTEBOOKS["03"], {"orders_per_hour": 300})
     assert "Fewest robots for 300 tasks/h: 10 (two-station) and 10 (combi)" in comparing.texts(run)
 
 
 @pytest.mark.parametrize("number", NOTEBOOKS)
 def test_a_misspelt_parameter_fails_with_a_suggestion(number):
-    with pytest.raises(running.NotebookError, match="did you mean 'orders_per_hour'"):
-        running.execute(NOTEBOOKS[number], {"order_per_hour": 600})
+    with pytest.raises(notebooks.NotebookError, match="did you mean 'orders_per_hour'"):
+        execution.execute(NOTEBOOKS[number], {"order_per_hour": 600})
 
 
 def test_a_value_that_is_no_number_fails():
-    with pytest.raises(running.NotebookError, match=r"replenishment_share .* '0,5'"):
-        running.execute(NOTEBOOKS["02"], {"replenishment_share": "0,5"})
+    with pytest.raises(notebooks.NotebookError, match=r"replenishment_share .* '0,5'"):
+        execution.execute(NOTEBOOKS["02"], {"replenishment_share": "0,5"})

@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from rmfs_lib.report import tables
+from rmfs_lib.report.inputs import scenario_tables
 from tests.reading.logs import as_book
 
 TABLE = [["name", "to_pick_time", "to_storage_time"], ["A", 20, 30], ["B", 40, 50]]
@@ -22,7 +22,8 @@ def saved(book, xml="", replacement=""):
 
 def values(content):
     return [
-        [entry.value for entry in row] for row in tables.from_xlsx(content).scenarios().values()
+        [entry.value for entry in row]
+        for row in scenario_tables.from_xlsx(content).scenarios().values()
     ]
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from rmfs_lib import running
-from rmfs_lib.report.reading import scenarios
+from rmfs_lib.report.inputs.files import scenarios
 from tests.cases import ROOT
 from tests.released import stored
 

@@ -70,7 +70,7 @@ class SteadyState:
         means: Callable[[], Floats],
         tolerance: float,
         spare: float,
-        tick: Callable[[], object],
+        advance: Callable[[int], object],
     ) -> Floats | None:
         """Sweep until ``means`` is within a relative ``tolerance`` of its limit, and return it.
 
@@ -83,7 +83,7 @@ class SteadyState:
         for rounds in range(1, MAX_ROUNDS):
             for _ in range(SWEEPS):
                 self._sweep()
-                tick()
+                advance(1)
             if rounds % PATIENCE == 0:
                 self._pull = max(self._pull / 2, 0.02)
             before, found = found, means()

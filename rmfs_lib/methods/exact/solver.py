@@ -55,13 +55,13 @@ class ExactSolver:
         )
 
     def _converge(self, lumped: Network, robots: int, size: Size, queues: list[int]) -> Floats:
-        with _progress.bar(f"solving {size.phases:,} phases", unit=" sweeps") as bar:
+        with _progress.bar(f"solving {size.phases:,} phases", unit=" sweeps") as advance:
             steady = SteadyState(Chain(lumped, robots), FIRST_DEPTH)
             found: list[Floats] = []  # at equal steps of depth
             step, means = FIRST_DEPTH, partial(_means, steady, queues)
             while True:
                 spare = self._spare(size, len(lumped.nodes), robots, steady.depth)
-                if (latest := steady.settle(means, TOLERANCE / 4, spare, bar.update)) is None:
+                if (latest := steady.settle(means, TOLERANCE / 4, spare, advance)) is None:
                     found, step = [], max(step, steady.depth // 2)
                 else:
                     found.append(latest)
@@ -71,7 +71,7 @@ class ExactSolver:
                     found, step = found[::2], 2 * step
                 self._spare(size, len(lumped.nodes), robots, steady.depth + step)
                 steady.deepen(steady.depth + step)
-                bar.set_postfix_str(f"{steady.depth} levels of queue", refresh=False)
+                advance(0, remark=f"{steady.depth} levels of queue")
 
     def _spare(self, size: Size, nodes: int, robots: int, depth: int) -> float:
         """The bytes of the budget that a solve with so many levels leaves unused."""

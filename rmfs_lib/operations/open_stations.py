@@ -1,0 +1,48 @@
+"""The network while only some stations are open, or while dispatch evens out their loads.
+
+The routing is conditioned on the station that a task reaches (Doob's h-transform): r(i, j) becomes
+r(i, j) h(j) / h(i), where h is the mean factor by which the share of that station changes.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
+
+from rmfs_lib import checks
+from rmfs_lib._frozen import Floats
+from rmfs_lib.paper.network import Network
+from rmfs_lib.paper.node import POOL
+
+
+def station_shares(network: Network) -> Floats:
+    """The share of the tasks that the routing sends to each station."""
+    return network.timed_visits[[network.index[name] for name in network.done_after]]
+
+
+def can_reroute(network: Network) -> bool:
+    """Not if robots pass a node both on their way to a station and after it."""
+    on_the_way = network.timed_share[network.stops_clock == 0]
+    return not ((on_the_way > 0) & (on_the_way < 1 - checks.ROUNDING)).any()
+
+
+def rerouted(network: Network, stations: int, balanced: bool) -> Network:
+    """With every task sent to one of the first ``stations``: by their shares or their speeds."""
+    ends, before = [network.index[name] for name in network.done_after], station_shares(network)
+    after = before * (np.arange(len(ends)) < stations)
+    if balanced:
+        after = (
+            np.sign(after) * np.nan_to_num(network.servers[ends], posinf=1) / network.means[ends]
+        )
+    if not can_reroute(network) or np.allclose(after * before.sum(), before * after.sum()):
+        return network
+    factors = np.zeros(len(network.nodes))
+    factors[ends] = after / after.sum() / np.where(before > 0, before, 1)
+    onward = sparse.diags_array(1 - network.stops_clock) @ network.routing_matrix()[1:, 1:]
+    solved = np.atleast_1d(spsolve((sparse.eye_array(len(factors)) - onward).tocsc(), factors))
+    h = {name: solved[j] for name, j in network.index.items() if solved[j] > checks.ROUNDING}
+    routing = dict(network.routing)
+    for source in {POOL, *h} - set(network.done_after):
+        if source == POOL or network.timed_visits[network.index[source]]:
+            row = {to: p * h[to] for to, p in routing[source].items() if to in h}
+            routing[source] = {to: p / sum(row.values()) for to, p in row.items()}
+    return network.replace(routing=routing)

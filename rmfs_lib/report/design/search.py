@@ -1,0 +1,164 @@
+"""Sizing a site's designs with bounded effort: the surrogate proposes, and simulation decides."""
+
+import math
+from functools import cache
+from typing import NamedTuple
+
+from rmfs_lib import _search, checks
+from rmfs_lib.operations import HOUR, Operations
+from rmfs_lib.report.design.designs import SHORTEST, Design, Site
+from rmfs_lib.report.parts.plan import Plan
+from rmfs_lib.report.parts.stations import utilisations
+from rmfs_lib.simulation import experiment
+from rmfs_lib.simulation.output_analysis import batch_means
+from rmfs_lib.simulation.run import Run
+from rmfs_lib.sizing.evaluator import Evaluator, StoppingRule
+from rmfs_lib.sizing.surrogate import Surrogate
+
+FULL = 0.97  # the highest load of an option, unless the site already bears more
+FEW = 3  # options in a list
+RESOLUTION = 0.008  # of a large fleet
+OVERHEAD = 100_000  # tasks that take about as long as starting a run
+# The cheapest of many designs is the likeliest to have been lucky, hence the larger clearance.
+RULE = StoppingRule(
+    0.01, widest=0.05, clearance=2, max_tasks=1_200_000, tasks_per_robot=10_000, one_sided=True
+)
+
+
+class Candidate(NamedTuple):
+    """A design that can be built. Its evaluator has its network and its day."""
+
+    evaluator: Evaluator
+    loads: dict[str, float]
+
+
+class Search:
+    """One site's search, which keeps what it has simulated.
+
+    Attributes:
+        found: The designs that meet the target, each with the run of its smallest fleet.
+        effort: What has been simulated so far, in budgets of one fleet.
+        exact: Whether the surrogate needs no calibration: for a mean, under steady demand.
+    """
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.site = plan, Site(plan.warehouse, plan.operations)
+        now = self.site.now
+        self.found = {now: plan.run} if plan.sizing and plan.sizing.confirmed else {}
+        self.rules = list(dict.fromkeys([now.dispatch, SHORTEST]))
+        self.effort, self.exact = 0.0, plan.operations is None and plan.target.quantile is None
+        self.candidate, self.meets = cache(self._candidate), cache(self._meets)
+        self._surrogate, self._estimate = cache(self._surrogate_of), cache(self._estimate_at)
+        self._demand = (plan.operations or Operations()).demand(plan.network.arrival_rate)
+        self._rates = {now.dispatch: self._demand.mean / HOUR}  # the steady ones, by rule
+        if self.found:
+            self.calibrate(now)
+
+    def _candidate(self, design: Design) -> Candidate | None:
+        """None if the site does not allow it, or it is beyond the model's limits."""
+        if not self.site.allows(design):
+            return None
+        try:
+            site, day = self.site.built(design)
+            evaluator = Evaluator(site.network(), self.plan.target, day, self.plan.executor, RULE)
+        except ValueError:
+            return None
+        return Candidate(evaluator, utilisations(evaluator.network, day))
+
+    def loads(self, design: Design) -> dict[str, float]:
+        """By kind of station."""
+        return built.loads if (built := self.candidate(design)) else {"picking": math.inf}
+
+    def copes(self, design: Design, *kinds: str, limit: float = FULL) -> bool:
+        """Whether the design is possible, and these kinds of station (or all) bear their load."""
+        return self.candidate(design) is not None and all(
+            load <= limit or (limit == FULL and load <= self.plan.loads[kind] + 1e-12 < 1)
+            for kind, load in self.loads(design).items()
+            if kind in kinds or not kinds
+        )
+
+    def offered_load(self, design: Design) -> float:
+        """The robots that are at work on average, even if none ever queues."""
+        if (built := self.candidate(design)) is None:
+            return math.inf
+        network = built.evaluator.network
+        return float(network.arrival_rate * network.demands @ [n.held for n in network.nodes])
+
+    def too_far(self, design: Design) -> bool:
+        """Whether driving and picking alone take longer than a target for the mean."""
+        built, target = self.candidate(design), self.plan.target
+        if built is None or target.quantile or (built.evaluator.operations and self.site.drawn):
+            return False  # on a drawing, a day may favour the near stations
+        network = built.evaluator.network
+        return bool(network.timed_visits @ network.means > target.turnover)
+
+    def estimate(self, design: Design) -> float:
+        """The surrogate's fleet, with a fraction. Infinite if none seems to do."""
+        rate = self._rates.get(design.dispatch, self._rates[self.site.now.dispatch])
+        return self._estimate(design, rate)
+
+    def calibrate(self, design: Design) -> None:
+        """Take the steady rate at which a design needs the fleet that simulation has found."""
+        if self.exact and design.dispatch != SHORTEST:
+            return
+        surrogate, robots = self._surrogate(design), self.found[design].robots
+        least = 0.1 * self._demand.daily / HOUR
+
+        def enough(growth: float) -> bool:
+            figure = surrogate.at_rate((1 + growth) * least).figure(robots)
+            return figure <= self.plan.target.turnover
+
+        if enough(0):
+            most = surrogate.network.ceiling / least - 1
+            growth = _search.most_growth(enough, most, step=7, precision=0.005)
+            self._rates[design.dispatch] = (1 + growth) * least
+
+    def _surrogate_of(self, design: Design) -> Surrogate:
+        site, day = self.site.built(design)
+        return Surrogate(site.network(), self.plan.target, day)
+
+    def _estimate_at(self, design: Design, rate: float) -> float:
+        return self._surrogate(design).at_rate(rate).fractional_fleet()
+
+    def _meets(self, design: Design, robots: int) -> Run | None:
+        """A reliable run whose whole interval is within the target, if one can be had."""
+        built = self.candidate(design)
+        if built is None or not self.offered_load(design) <= robots <= checks.MAX_ROBOTS:
+            return None
+        evaluator = built.evaluator
+        met, run = evaluator.meets(robots), evaluator.runs.get(robots)
+        least = experiment.least_tasks(evaluator.network, evaluator.operations)
+        self.effort += (OVERHEAD + (run.tasks if run else 0)) / max(RULE.max_tasks, 2 * least)
+        return run if met else None
+
+    def reaches(self, design: Design, most: int = checks.MAX_ROBOTS) -> Run | None:
+        """The run of some ample fleet that meets the target. The site as it is has its verdict."""
+        built = self.candidate(design)
+        rejected = design == self.site.now and design not in self.found
+        if built is None or rejected or not self.copes(design):
+            return None
+        network, guess = built.evaluator.network, self.estimate(design)
+        busy = self.offered_load(design) * self._demand.peak / HOUR / network.arrival_rate
+        counts = {"picking": design.stations, "replenishment": design.replenishers, "charging": 1}
+        queueing = sum(counts[kind] * load / (1 - load) for kind, load in built.loads.items())
+        factor = batch_means.batch_factor(built.evaluator.operations)
+        ample = 1.5 * (busy + 2 * factor * queueing) + 10 * factor
+        if math.isfinite(guess):
+            ample = max(ample, 1.5 * guess)
+        fleets = [ample]
+        if network.has_traffic:  # a fleet can then be too large
+            start = 1.1 * guess + 1 if math.isfinite(guess) else 1.3 * busy + 1
+            fleets = [start * (ample / start) ** power for power in (0, 0.25, 0.6, 1)]
+        runs = (self.meets(design, min(math.ceil(fleet), most)) for fleet in fleets)
+        return next(filter(None, runs), None)
+
+    def fit(self, design: Design, most: int = checks.MAX_ROBOTS) -> bool:
+        """Add the design to ``found`` if a fleet of at most ``most`` will do."""
+        if design not in self.found and (enough := self.reaches(design, most)):
+            fewest, guess = math.ceil(self.offered_load(design)), self.estimate(design)
+            guess = math.ceil(guess) if math.isfinite(guess) else (fewest + enough.robots) // 2
+            step = max(int(RESOLUTION * min(guess, enough.robots)), 1)
+            fleets = range(enough.robots, fewest - 1, -step)[::-1]
+            robots = _search.smallest(lambda n: bool(self.meets(design, n)), fleets, guess)
+            self.found[design] = self.meets(design, robots) or enough
+        return design in self.found

@@ -1,0 +1,153 @@
+"""All that a planner needs to sign for a fleet, each part computed once and on demand."""
+
+from concurrent.futures import Executor
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from rmfs_lib.report import text
+from rmfs_lib.report.design.designs import Costs
+from rmfs_lib.report.design.options import Option, options
+from rmfs_lib.report.inputs.assumptions import assumed
+from rmfs_lib.report.inputs.floor_plan import possible_layouts
+from rmfs_lib.report.inputs.parameters import COSTS
+from rmfs_lib.report.inputs.scenario import Scenario
+from rmfs_lib.report.output import results_json
+from rmfs_lib.report.parts import margin, sensitivity
+from rmfs_lib.report.parts.check import Checked, check
+from rmfs_lib.report.parts.day_plan import DayPlan
+from rmfs_lib.report.parts.plan import Plan
+from rmfs_lib.report.parts.whole_orders import WholeOrders, whole_orders
+from rmfs_lib.simulation.parallel import checked_executor
+from rmfs_lib.sizing import Target
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+NO_ROOM = 0.02  # growth that more robots must buy, for them to count as the limit
+
+
+def study(*, executor: Executor | None = None, **parameters: object) -> "Study":
+    """The study behind notebook 12 and ``rmfs report``.
+
+    Args:
+        parameters: Those of the report, as numbers or as people write them. None is the default.
+        executor: As in ``simulate``.
+
+    Raises:
+        ValueError: At once, for a parameter that is unknown or makes no sense.
+    """
+    return Study(Scenario.of(parameters), executor)
+
+
+class Study:
+    """The details are for the planner's ``own`` layout, and None or empty if it has no fleet.
+
+    Attributes:
+        scenario: What was asked: its ``name``, ``warehouse``, ``operations`` and ``floor_plan``.
+        layout: The planner's own.
+        plans: A ``Plan`` for each layout that the floor allows.
+        own: That of the planner's layout.
+        target: The ``turnover`` in seconds, and the ``quantile`` or None.
+        assumed: The parameters that were left out and play a part.
+    """
+
+    def __init__(self, scenario: Scenario, executor: Executor | None = None) -> None:
+        site, day, executor = scenario.warehouse, scenario.operations, checked_executor(executor)
+        target = Target(scenario.target_turnover, scenario.target_quantile)
+        given: dict[str, Any] = {"operations": day, "owned": scenario.robots, "executor": executor}
+        self.plans: dict[str, Plan] = {
+            layout: (DayPlan if day else Plan)(site.replace(layout=layout), target, **given)
+            for layout in possible_layouts(site)
+        }
+        self.scenario, self.layout, self.own = scenario, site.layout, self.plans[site.layout]
+        self.target, self.assumed = self.own.target, assumed(scenario)
+
+    @property
+    def sized(self) -> dict[str, Plan]:
+        """The plans that have a fleet."""
+        return {layout: plan for layout, plan in self.plans.items() if plan.sizing}
+
+    @property
+    def focus(self) -> str | None:
+        """The layout that the page shows in detail: the own, or else one that has a fleet."""
+        return self.layout if self.own.sizing else next(iter(self.sized), None)
+
+    @property
+    def recommended(self) -> str | None:
+        """The layout that needs fewer robots, and in a tie the planner's own."""
+        return min(self.sized, key=lambda k: (self.plans[k].robots, k != self.layout), default=None)
+
+    @cached_property
+    def margins(self) -> dict[str, margin.Margin]:
+        """For each layout, the fleet that bears the ``demand_margin``."""
+        growth = self.scenario.demand_margin
+        return {layout: margin.margin(plan, growth) for layout, plan in self.plans.items()}
+
+    @cached_property
+    def checks(self) -> dict[str, Checked]:
+        """For each layout, the verdict on the fleet given as ``robots``."""
+        robots = self.scenario.robots
+        return {layout: check(plan, robots) for layout, plan in self.plans.items() if robots}
+
+    def room(self, layout: str) -> float | None:
+        """A plan's headroom, kept on the side of the margin that simulation put it."""
+        plan, bearing = self.plans[layout], self.margins[layout]
+        if plan.headroom is None:
+            return None
+        if bearing.robots == plan.robots:
+            return max(plan.headroom, bearing.growth)
+        return min(plan.headroom, 0.999 * bearing.growth)
+
+    @cached_property
+    def limit(self) -> margin.Limit | None:
+        """The growth beyond which no fleet meets the target, and its cause."""
+        return margin.limit(self.own, self.margins[self.layout]) if self.own.sizing else None
+
+    @property
+    def limited_by(self) -> str | None:
+        """The robots, if more of them would bear more demand, and otherwise the limit's cause."""
+        if self.limit is None:
+            return None
+        room = self.limit.growth - (self.own.headroom or 0)
+        helped = (self.margins[self.layout].robots or 0) > self.own.robots
+        return "robots" if helped or room > NO_ROOM else self.limit.cause
+
+    @cached_property
+    def effects(self) -> list[sensitivity.Effect]:
+        """The robots gained or lost if an input is 10% off. Empty if any change would tip it."""
+        if not (self.own.sizing and self.own.sizing.confirmed):
+            return []
+        return sensitivity.effects(self.own, self.margins[self.layout])
+
+    @cached_property
+    def whole_orders(self) -> WholeOrders | None:
+        """What ``pods_per_order`` above 1 means for a customer."""
+        return whole_orders(self.own) if self.own.sizing else None
+
+    @cached_property
+    def costs(self) -> Costs | None:
+        """None unless one was given."""
+        given = {name.removesuffix("_cost"): self.scenario.purchase.get(name) for name in COSTS}
+        return Costs(**given) if any(cost is not None for cost in given.values()) else None
+
+    @cached_property
+    def options(self) -> list[Option]:
+        """The cheapest ways to meet the target or, without costs, the smallest remedies."""
+        return options(self.plans, self.layout, self.costs)
+
+    def text(self, part: str) -> str:
+        """One part of the report as Markdown, or "" if it does not apply.
+
+        The parts are the ``.md`` files of ``rmfs_lib/report/text/templates``, such as "answer".
+        """
+        return text.render(part, self)
+
+    def table(self, part: str) -> "pd.DataFrame":
+        """A table in words: "options", "layouts", "sensitivity", "steady", "assumed" or "given"."""
+        from rmfs_lib.report.output import tables  # loads pandas
+
+        return tables.table(part, self)
+
+    def results(self) -> dict[str, Any]:
+        """The content of ``results.json``."""
+        return results_json.content(self)

@@ -1,0 +1,120 @@
+"""A scenario's day: its ``Operations``, and the parameters from which they came."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from rmfs_lib import checks
+from rmfs_lib._frozen import FrozenMap
+from rmfs_lib.operations import HOUR, Operations, Orders
+from rmfs_lib.report.inputs.parameters import DAY, LOG
+from rmfs_lib.warehouse import Warehouse
+
+# What each parameter leaves without a meaning, and why.
+_REPLACES = {
+    "order_log": (
+        ("orders_per_hour", "pods_per_order", "profile", "order_sizes"),
+        "which says when each order comes and how large it is",
+    ),
+    "order_sizes": (("pods_per_order",), "which says how large the orders are"),
+    "profile": (
+        ("orders_per_hour", "pods_per_order"),
+        "which gives the orders an hour, each of one pod unless order_sizes says otherwise",
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Day:
+    operations: Operations
+    log: Path | None  # absolute, so that results can be opened from anywhere
+    log_options: Mapping[str, Any]
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any], others: Collection[str]) -> "Day | None":
+        """From the day's parameters, if any. ``others`` names the rest that were given."""
+        if not given:
+            return None
+        for field, (replaced, why) in _REPLACES.items():
+            for other in replaced:
+                if field in given and (other in given or other in others):
+                    raise ValueError(
+                        f"{other} cannot be given with {field}, {why}; leave one of them empty"
+                    )
+        options = FrozenMap((field, given[field]) for field in LOG if field in given)
+        fields = {f: x for f, x in given.items() if f not in options and f != "order_log"}
+        if "order_log" not in given:
+            for field, value in options.items():
+                raise ValueError(
+                    f"{field}={checks.quote(value)} would be ignored; give order_log too"
+                )
+            return cls(Operations(**fields), None, options)
+        operations = Operations(**fields)  # checked first, since a log can be long
+        log = Path(given["order_log"]).resolve()
+        return cls(operations.replace(orders=_orders(log, options)), log, options)
+
+    @property
+    def replaced(self) -> tuple[str, ...]:
+        """The warehouse's fields whose place the day takes."""
+        given = [field for field, value in self.parameters().items() if value is not None]
+        return tuple(f for field in given if field in _REPLACES for f in _REPLACES[field][0])
+
+    def fitted(self, site: Warehouse) -> Warehouse:
+        """The warehouse with this day's demand, as a mean over all hours."""
+        for time, count in dict(self.parameters()["open_stations"] or {}).items():
+            if count > site.pick_stations:
+                raise ValueError(
+                    f"open_stations at {time} is {count}, but pick_stations is "
+                    f"{site.pick_stations}; open no more stations than there are"
+                )
+            if count and not any(site.shares[:count]):
+                raise ValueError(
+                    f"open_stations at {time} is {count}, but pick_shares sends nothing to the "
+                    "stations that are then open; put those with a share first"
+                )
+        if "pods_per_order" in self.replaced:
+            site = site.replace(pods_per_order=self.operations.mean_pods)
+        if "orders_per_hour" in self.replaced:
+            tasks = HOUR * self.operations.task_rate(site.arrival_rate)
+            site = site.replace(orders_per_hour=tasks / site.pods_per_order)
+        return site
+
+    def parameters(self) -> dict[str, Any]:
+        """As JSON can hold them, and None where they play no part."""
+        values: dict[str, Any] = dict.fromkeys(DAY) | {"dispatch": self.operations.dispatch}
+        for field in ("profile", "order_sizes", "open_stations"):
+            if table := getattr(self.operations, field):
+                values[field] = {str(key): value for key, value in table.items()}
+        if self.log:
+            values |= {"order_log": str(self.log), "lines_per_pod": LOG["lines_per_pod"].default}
+        return values | dict(self.log_options)
+
+
+def _orders(log: Path, options: Mapping[str, Any]) -> Orders:
+    try:
+        if not log.is_file():
+            raise ValueError(f"there is no file {str(log)!r}")
+        stat = log.stat()
+        return _read(log, options, (stat.st_mtime_ns, stat.st_size))
+    except (ValueError, OSError) as error:
+        raise ValueError(f"order_log: {_in_our_names(str(error))}") from None
+
+
+@lru_cache(maxsize=4)  # the rows of a table mostly share their log
+def _read(log: Path, options: Mapping[str, Any], _version: tuple[int, int]) -> Orders:
+    from rmfs_lib.reading.logs.orders import read_orders  # loads pandas
+
+    arguments = {field.removesuffix("_column"): value for field, value in options.items()}
+    if isinstance(time := arguments.get("time"), str):
+        arguments["time"] = time.split(" + ") if " + " in time else time
+    orders = read_orders(log, **arguments)
+    return replace(orders, notes=tuple(map(_in_our_names, orders.notes)))
+
+
+def _in_our_names(advice: str) -> str:
+    """The reader's advice names its own arguments, which are called otherwise here."""
+    advice = advice.replace("time=(date, time)", "time='Date + Time'")
+    return re.sub(r"\b(time|order|quantity|pods)=", r"\1_column=", advice)

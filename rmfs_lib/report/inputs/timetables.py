@@ -1,0 +1,101 @@
+"""Timetables and order sizes as people write them, such as "06:00=2; 12:30=0" in one cell."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from rmfs_lib import checks
+from rmfs_lib.operations.timetable import DAY, HOUR, clock_seconds, clock_text
+from rmfs_lib.reading.text import plain, read_list, read_number
+from rmfs_lib.report.inputs.documents import Pairs
+
+LONGEST = 50_000  # characters: enough for an entry a minute
+_TIME = re.compile(r"(\d\d?)(?:[:h](\d\d)(?::(\d\d))?|h)? ?(?:([ap])\.?m\.?)?", re.ASCII | re.I)
+# A comma or a space ends an entry only if a key follows: both also occur inside numbers.
+_BETWEEN = re.compile(r" ?[;|] ?|(?:, ?| )(?=\d[\d:.h]*(?: ?[ap]\.?m\.?)?=)", re.I)
+
+
+def timetable(field: str, value: Any, doubt_points: bool = False) -> Any:
+    """Numbers by time of day, or a list of numbers. ``Operations`` checks what they say."""
+    if isinstance(value, str) and not re.search("[:=h]", value[:LONGEST]):
+        value = read_list(value)
+    if isinstance(value, Mapping):
+        value = [{_before_yaml(key): entry} for key, entry in value.items()]
+    elif isinstance(value, list) and value and all(isinstance(x, Mapping) for x in value):
+        value = [{_before_yaml(key): entry} for x in value for key, entry in x.items()]
+    if (pairs := _pairs(field, value, r":\s", "06:00=2; 12:30=0")) is not None:
+        return _mapping(field, [(_time(field, key), x) for key, x in pairs], False, doubt_points)
+    if isinstance(value, list | tuple):
+        return [_number(field, x, False, doubt_points) for x in value]
+    return value
+
+
+def sizes(field: str, value: Any, doubt_points: bool = False) -> Any:
+    """Shares of the orders by number of pods. ``Operations`` checks what they say."""
+    if (pairs := _pairs(field, value, ":", "1=60%; 4=40%")) is None:
+        return value
+    size = f"each size in {field}"
+    whole = [(checks.whole(size, _number(size, key, False, True), 1), x) for key, x in pairs]
+    return _mapping(field, whole, True, doubt_points)
+
+
+def _pairs(field: str, value: Any, colon: str, example: str) -> list[tuple[Any, Any]] | None:
+    """The keys and values of a text, a mapping or a list of mappings; None for anything else."""
+    if isinstance(value, Pairs):
+        return [(entry.label, entry.value) for entry in value]
+    if isinstance(value, Mapping):
+        return list(value.items())
+    if isinstance(value, list) and value and all(isinstance(x, Pairs | Mapping) for x in value):
+        return [pair for x in value for pair in _pairs(field, x, colon, example) or []]
+    if not isinstance(value, str):
+        return None
+    if len(value) > LONGEST:
+        raise ValueError(f"{field} has {len(value):,} characters; the limit is {LONGEST:,}")
+    text = plain(value.replace("\n", ";")).strip("{}[] ")
+    text = re.sub("[\"'“”‘’]", "", re.sub("[\"'”’] ?:", "=", text))
+    text = re.sub(rf" ?(?:=>?|->|→|{colon}) ?", "=", text)
+    pairs = []
+    for part in filter(None, (part.strip(", ") for part in _BETWEEN.split(text))):
+        key, *rest = part.split("=") if "=" in part else part.split(" ")
+        if len(rest) != 1:
+            raise ValueError(f"{field} must be written like {example!r}, not {checks.quote(part)}")
+        pairs.append((key, rest[0]))
+    return pairs
+
+
+def _mapping(field: str, pairs: list[tuple[Any, Any]], share: bool, doubt: bool) -> dict[Any, Any]:
+    found = {}
+    for key, value in pairs:
+        if key in found:
+            raise ValueError(f"{field} has two entries for {key}; keep one of them")
+        found[key] = _number(f"{field} for {key}", value, share, doubt)
+    return found
+
+
+def _number(field: str, value: Any, share: bool, doubt_points: bool) -> Any:
+    return read_number(field, value, share, doubt_points) if isinstance(value, str) else value
+
+
+def _before_yaml(key: Any) -> Any:
+    """The time that YAML has made a number of: 750 was 12:30, and 45015 was 12:30:15.
+
+    Only a mapping from elsewhere, such as papermill's, has been through that; ``documents`` keeps
+    keys as typed. YAML leaves alone what starts with a zero, so no such number is below 60.
+    """
+    if not re.fullmatch(r"[1-9][0-9]{1,4}", str(key)):
+        return key
+    if 60 <= int(key) <= DAY // 60:
+        return clock_text(60 * int(key))
+    return clock_text(int(key)) if HOUR <= int(key) <= DAY else key
+
+
+def _time(field: str, key: Any) -> str:
+    """As "18:00", from "18", "18h00", "6 pm" or "18:00:00". The day's end is its start."""
+    if isinstance(key, str | int) and (match := _TIME.fullmatch(plain(str(key)))):
+        hours, minutes, seconds = (int(part or 0) for part in match.groups()[:3])
+        if match[4]:
+            afternoon = 12 * (match[4].lower() == "p")
+            hours = hours % 12 + afternoon if 1 <= hours <= 12 else 99
+        if (time := hours * HOUR + minutes * 60 + seconds) <= DAY and max(minutes, seconds) < 60:
+            return clock_text(time)
+    return clock_text(clock_seconds(field, str(key)))

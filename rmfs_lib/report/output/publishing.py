@@ -1,0 +1,94 @@
+"""Running notebook 12 for each scenario, and putting the results on disk."""
+
+import itertools
+import json
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from rmfs_lib import _progress
+from rmfs_lib._files import write_together
+from rmfs_lib.report.inputs.scenario import Scenario
+from rmfs_lib.report.output import pages, responsive_figures
+from rmfs_lib.report.output.summary import Outcome
+from rmfs_lib.runner import notebooks
+from rmfs_lib.runner.execution import Runner
+
+REPORT_FILES = ("report.ipynb", "report.html", "results.json")
+SUMMARY_FILES = ("summary.html", "summary.csv", "summary.svg")
+HOOK = f"{responsive_figures.__name__}:install"
+
+
+def report(scenario: Scenario, folder: Path, source: Path | None = None) -> dict[str, Any]:
+    """Write one report and return its results. Nothing is replaced until all of it is ready."""
+    _prepare(folder, [folder / name for name in REPORT_FILES], _inputs([scenario], source))
+    with Runner(HOOK) as runner:
+        return _publish(scenario, folder, runner, folder.resolve().name)
+
+
+def reports(scenarios: Sequence[Scenario], out: Path, source: Path | None) -> Iterator[Outcome]:
+    """Write a report for each scenario, yielding as it goes, and at the end their summary."""
+    folders = [_folder(number, scenario.name) for number, scenario in enumerate(scenarios, start=1)]
+    targets = [out / folder / name for folder in folders for name in REPORT_FILES]
+    _prepare(out, [*targets, *(out / name for name in SUMMARY_FILES)], _inputs(scenarios, source))
+    outcomes = []
+    with Runner(HOOK) as runner:
+        for number, (scenario, folder) in enumerate(zip(scenarios, folders, strict=True), start=1):
+            label = f"{folder} ({number} of {len(folders)})"
+            try:
+                (out / folder).mkdir(exist_ok=True)
+                results = _publish(scenario, out / folder, runner, label)
+                outcomes.append(Outcome(scenario, folder, results))
+            except (notebooks.NotebookError, OSError) as error:
+                outcomes.append(Outcome(scenario, folder, None, " ".join(str(error).split())))
+            yield outcomes[-1]
+    with _progress.status(lambda: "writing the summary"):
+        chart = pages.summary_chart(outcomes)
+        contents = [pages.summary_page(outcomes, chart), pages.summary_table(outcomes), chart]
+    write_together(out, dict(zip(SUMMARY_FILES, contents, strict=True)))
+
+
+def _publish(scenario: Scenario, folder: Path, runner: Runner, label: str) -> dict[str, Any]:
+    notebook = runner.run(notebooks.find("12"), _parameters(scenario), label)
+    results = notebooks.json_output(notebook)
+    contents = [
+        notebooks.to_bytes(responsive_figures.without_images(notebook)),
+        pages.report_page(notebook, scenario.name),
+        (json.dumps(results, indent=2) + "\n").encode(),
+    ]
+    write_together(folder, dict(zip(REPORT_FILES, contents, strict=True)))
+    return results
+
+
+def _parameters(scenario: Scenario) -> dict[str, Any]:
+    """Only what was written, so that the report can tell what it assumes.
+
+    A scenario that a program has built or changed may not know that, and then all are passed.
+    """
+    everything = scenario.parameters()
+    with suppress(ValueError):
+        if Scenario.of(given := scenario.given()).parameters() == everything:
+            return given
+    return {name: value for name, value in everything.items() if value is not None}
+
+
+def _folder(number: int, name: str) -> str:
+    """The number keeps equal names apart, and keeps out names that Windows reserves."""
+    words = "-".join(re.findall(r"[^\W_]+", name.lower()))
+    return f"{number:02}-{words[:40]}".rstrip("-")
+
+
+def _inputs(scenarios: Sequence[Scenario], source: Path | None) -> set[Path]:
+    logs = [s.day.log for s in scenarios if s.day]
+    floors = [s.floor_plan.path for s in scenarios if s.floor_plan]
+    return {path for path in (source, *logs, *floors) if path}
+
+
+def _prepare(folder: Path, targets: Iterable[Path], sources: Iterable[Path]) -> None:
+    """Fail now, and not after the computing, if the results cannot be written."""
+    for target, source in itertools.product(targets, sources):
+        if target.exists() and target.samefile(source):
+            raise ValueError(f"{source} would be overwritten by a result; choose another --out")
+    folder.mkdir(parents=True, exist_ok=True)

@@ -1,0 +1,169 @@
+"""``results.json``: a study's figures for programs. docs/reports.md describes each key.
+
+A later release may add keys, but keeps those that are here.
+"""
+
+import json
+import math
+import os
+from pathlib import Path
+from typing import Any
+
+from rmfs_lib.operations import Orders
+from rmfs_lib.report import text
+from rmfs_lib.report.design.options import Option
+from rmfs_lib.report.inputs.documents import RESULTS_FORMAT
+from rmfs_lib.report.parts.check import Checked
+from rmfs_lib.report.parts.day_plan import DayPlan
+from rmfs_lib.report.parts.plan import Plan
+from rmfs_lib.runner import notebooks
+from rmfs_lib.simulation.run import Run
+from rmfs_lib.sizing import Target
+from rmfs_lib.warehouse import LAYOUTS
+
+Content = dict[str, Any]
+
+
+def read_results(path: str | os.PathLike[str]) -> Content:
+    """The results in a ``results.json``, or in a copy of notebook 12 that papermill has run."""
+    try:
+        if Path(path).suffix.lower() == ".ipynb":
+            return notebooks.json_output(notebooks.read(Path(path)))
+        return dict(json.loads(Path(path).read_bytes()))
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def content(study: Any) -> Content:
+    """The whole file, for a ``Study``."""
+    found, scenario, whole = of_plans(study), study.scenario, study.whole_orders
+    for layout, entry in found["layouts"].items():
+        margin = study.margins.get(layout)
+        entry["robots_with_margin"] = margin and margin.robots
+        if study.checks:
+            entry["checked"] = of_check(study.checks[layout]) if margin else None
+    if scenario.floor_plan:
+        found["warnings"] += text.lines("further_warnings", study)
+    return found | {
+        "assumed": study.assumed,
+        "demand_margin": scenario.demand_margin,
+        "limited_by": study.limited_by,
+        "growth_limit": study.limit and _rounded(round(study.limit.growth, 3)),
+        "sensitivity": [effect._asdict() for effect in study.effects],
+        "whole_orders": whole and {"robots": whole.robots} | _figure(study.target, whole.run),
+        "options": [of_option(option) for option in study.options],
+    }
+
+
+def of_plans(study: Any) -> Content:
+    """The keys that need nothing but the study's plans."""
+    scenario = study.scenario
+    layouts = {layout: of_plan(plan) for layout, plan in study.plans.items()}
+    absent = dict.fromkeys(layouts[study.layout]) | {"note": text.phrase("not_drawn")}
+    found: Content = {
+        "format": RESULTS_FORMAT,
+        "parameters": scenario.parameters(),
+        "recommended": study.recommended,
+        "layouts": {layout: layouts.get(layout, absent) for layout in LAYOUTS},
+    }
+    if scenario.floor_plan:
+        doubts = [f"{layout}: {plan.doubt}" for layout, plan in study.plans.items() if plan.doubt]
+        found["warnings"] = [*scenario.floor_plan.notes, *doubts]
+    if scenario.operations and scenario.operations.orders is not None:
+        found["log"] = _of_log(scenario.operations.orders)
+    return found
+
+
+def of_plan(plan: Plan) -> Content:
+    """A layout's entry."""
+    run = plan.run if plan.sizing else None
+    entry = {
+        "min_robots": plan.min_robots,
+        "robots": run and run.robots,
+        "turnover": run and _rounded(run.turnover),
+        "turnover_half_width": run and _rounded(run.half_width["turnover"]),
+        "turnover_p95": run and _rounded(run.quantile_interval(0.95)[0]),
+        "turnover_p95_half_width": run and _rounded(run.quantile_half_width(0.95)),
+        "max_orders_per_hour": run and _rounded(plan.max_orders_per_hour),
+        "too_close": plan.sizing and plan.sizing.too_close,
+        "bottleneck": plan.bottleneck,
+        "note": plan.note,
+    }
+    return entry | _of_day(plan, run) if isinstance(plan, DayPlan) else entry
+
+
+def _of_day(plan: DayPlan, run: Run | None) -> Content:
+    deadline = plan.target.turnover
+    entry: Content = {
+        "on_time": run and _rounded(run.on_time(deadline)),
+        "on_time_half_width": run and _rounded(run.on_time_half_width(deadline)),
+        "by_hour": run and {name: list(map(_rounded, x)) for name, x in run.by_hour.items()},
+        "worst_day": None,
+        "resampled": None,
+        "steady": {},
+    }
+    if spread := plan.resampled:
+        worst = plan.run.worst_day
+        entry["worst_day"] = {"day": str(worst.name)} | {k: _rounded(x) for k, x in worst.items()}
+        entry["resampled"] = {"low": spread.low, "median": spread.median, "high": spread.high}
+    for name, steady in plan.steady.items():
+        entry["steady"][name] = {
+            "tasks_per_hour": _rounded(steady.tasks_per_hour),
+            "robots": steady.robots,
+            "turnover": steady.run and _rounded(steady.run.turnover),
+            "on_time": steady.run and _rounded(steady.run.on_time(deadline)),
+        }
+    return entry
+
+
+def of_check(checked: Checked) -> Content:
+    """A layout's ``checked``."""
+    verdict = {"robots": checked.robots, "verdict": checked.verdict}
+    return verdict | _figure(checked.target, checked.run) | {"late_hours": checked.late_hours}
+
+
+def of_option(option: Option) -> Content:
+    """An entry of ``options``."""
+    design, (achieved, half_width) = option.design, option.target.measured(option.run)
+    return {
+        "words": option.words,
+        "changes": option.changes,
+        "layout": design.layout,
+        "dispatch": design.dispatch,
+        "robots": option.robots,
+        "pick_stations": design.stations,
+        "pickers_per_station": design.pickers,
+        "replenishment_stations": design.replenishers,
+        "chargers": design.chargers,
+        "cost": option.cost,
+        "unpriced": list(option.unpriced),
+        "achieved": _rounded(achieved),
+        "achieved_half_width": _rounded(half_width),
+        "doubt": option.doubt,
+    }
+
+
+def _of_log(log: Orders) -> Content:
+    return {
+        "orders": len(log),
+        "pods": int(log.pods.sum()),
+        "first_day": log.first_day and str(log.first_day),
+        "days": log.days,
+        "working_days": log.working_days,
+        "columns": dict(log.columns),
+        "dropped": dict(log.dropped),
+        "notes": list(log.notes),
+    }
+
+
+def _figure(target: Target, run: Run | None) -> Content:
+    return {
+        "figure": run and _rounded(target.measured(run)[0]),
+        "interval": run and list(map(_rounded, target.interval(run))),
+        "reliable": run and run.reliable,
+    }
+
+
+def _rounded(value: float | None) -> float | None:
+    """To five digits. JSON cannot hold NaN or infinity."""
+    return None if value is None or not math.isfinite(value) else float(f"{value:.5g}")

@@ -1,0 +1,146 @@
+"""The tables of notebook 12 that have many cases. Each takes a ``Study``."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rmfs_lib import checks
+from rmfs_lib.methods.stability import fleet
+from rmfs_lib.report.inputs.parameters import ALL_PARAMETERS, PATHS
+from rmfs_lib.report.parts.day_plan import Steady
+from rmfs_lib.report.text import phrases
+from rmfs_lib.warehouse import STATION_FIELDS
+
+PER_ORDER = {  # what these parameters mean if whole orders are timed
+    "target_turnover": "time from an order's arrival to the end of its last pick",
+    "target_quantile": "share of orders to meet it",
+}
+
+
+def table(part: str, study: Any) -> pd.DataFrame:
+    """One of them, by name."""
+    makers = {
+        "options": _options,
+        "layouts": _layouts,
+        "sensitivity": _sensitivity,
+        "steady": _steady,
+        "assumed": _assumed,
+        "given": _given,
+    }
+    if part not in makers:
+        raise ValueError(f"unknown table {checks.quote(part)}; {checks.suggestion(part, makers)}")
+    return makers[part](study)
+
+
+def _options(study: Any) -> pd.DataFrame:
+    rows = []
+    for option in study.options:
+        row = {"layout": option.layout, "robots": f"{option.robots:,}"}
+        row[phrases.measure(study.target)] = phrases.interval(study.target, option.run)
+        if study.costs:
+            row["cost a year"] = f"{option.cost:,.0f}"
+        rows.append(row)
+    return pd.DataFrame(rows, [option.words for option in study.options])
+
+
+def _sensitivity(study: Any) -> pd.DataFrame:
+    def signed(robots: int | None) -> str:
+        if robots is None:
+            return "out of reach"
+        return f"{robots:+,}".replace("-", "−") if robots else "0"
+
+    rows = {}
+    for name, lower, higher in study.effects:
+        if (lower, higher) != (0, 0):
+            label = f"{name} (assumed)" if name in study.assumed else name
+            rows[label] = [signed(lower), signed(higher)]
+    return pd.DataFrame(rows.values(), list(rows), ["10% lower", "10% higher"])
+
+
+def _layouts(study: Any) -> pd.DataFrame:
+    columns = {layout: _column(study, layout) for layout in (study.layout, *study.plans)}
+    return pd.DataFrame(columns).reindex(max(columns.values(), key=len)).fillna("–")
+
+
+def _column(study: Any, layout: str) -> dict[str, str]:
+    plan, margin, target = study.plans[layout], study.margins[layout], study.target
+    smallest = "smallest fleet for the target"
+    column = {smallest: "none"}
+    if plan.sizing:
+        run = plan.run
+        column[smallest] = (
+            f"{plan.robots:,}{'' if plan.sizing.confirmed else ', too close to call'}"
+        )
+        column[f"its {phrases.measure(target)}"] = phrases.interval(target, run)
+        if target.quantile:
+            column["its mean turnover"] = f"{run.turnover:,.0f}{phrases.S}"
+        else:
+            column["its 95th percentile"] = f"{run.quantile_interval(0.95)[0]:,.0f}{phrases.S}"
+        if plan.headroom is not None:
+            column["its room for more demand"] = phrases.growth(study.room(layout))
+        if margin.growth:
+            about = "" if margin.sure else "about "
+            row = f"fleet for {100 * margin.growth:g}% more demand"
+            column[row] = f"{about}{margin.robots:,}" if margin.robots else "none"
+    column["fewest that keep up"] = f"{plan.min_robots:,}" if plan.min_robots else "none"
+    if checked := study.checks.get(layout):
+        column[f"your {fleet(checked.robots)}"] = checked.verdict
+    return column
+
+
+def _steady(study: Any) -> pd.DataFrame:
+    if not (study.scenario.operations and study.focus):
+        return pd.DataFrame()
+    plan, deadline = study.plans[study.focus], study.target.turnover
+
+    def row(steady: Steady) -> dict[str, object]:
+        cells: dict[str, object] = {
+            "tasks/h": f"{steady.tasks_per_hour:,.0f}",
+            "robots": steady.robots or "none",
+        }
+        if run := steady.run:
+            # A run that is too short has not yet built up its backlog.
+            at_best, at_least = ("", "") if run.reliable else ("at best ", "at least ")
+            cells[phrases.within(study.target)] = at_best + phrases.share(run.on_time(deadline))
+            cells["mean turnover (s)"] = f"{at_least}{run.turnover:,.0f}"
+        elif steady.robots:
+            cells["mean turnover (s)"] = "cannot keep up"
+        return cells
+
+    peaks = study.scenario.has_peaks
+    rows = {f"{rate} rate" if peaks else "steady": row(x) for rate, x in plan.steady.items()}
+    rows["your day"] = row(Steady(0, plan.robots, plan.run)) | {"tasks/h": "–"}
+    return pd.DataFrame(rows).T.fillna("–")
+
+
+def _assumed(study: Any) -> pd.DataFrame:
+    return _parameters(study, set(study.assumed))
+
+
+def _given(study: Any) -> pd.DataFrame:
+    drawn = study.scenario.floor_plan
+    from_drawing = {*drawn.supplied, *STATION_FIELDS} if drawn else set()
+    return _parameters(study, (study.scenario.written | from_drawing) - {"name"})
+
+
+def _parameters(study: Any, names: set[str]) -> pd.DataFrame:
+    rows = {}
+    for name, value in study.scenario.parameters().items():
+        if name in names and value is not None:
+            _, unit, meaning = ALL_PARAMETERS[name]
+            if study.scenario.unit == "order":
+                meaning = PER_ORDER.get(name, meaning)
+            rows[name] = [f"{_shown(name, value)} {unit}".replace(" 1/", "/"), meaning]
+    return pd.DataFrame(rows.values(), list(rows), ["value", "meaning"])
+
+
+def _shown(name: str, value: Any) -> str:
+    if name in PATHS:
+        return Path(value).name
+    if isinstance(value, dict):
+        return "; ".join(f"{key}={x:g}" for key, x in value.items())
+    if isinstance(value, str | bool):
+        return str(value)
+    return ", ".join(f"{x:g}" for x in np.ravel(value))

@@ -1,0 +1,229 @@
+"""One layout's fleet under steady demand, and the figures that go with it."""
+
+import math
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from rmfs_lib import _search, checks
+from rmfs_lib.methods import stability
+from rmfs_lib.methods.stability import UnstableError
+from rmfs_lib.operations import Operations
+from rmfs_lib.paper import layouts
+from rmfs_lib.paper.network import Network
+from rmfs_lib.report import text
+from rmfs_lib.report.parts.stations import KINDS, nodes_of, utilisations
+from rmfs_lib.simulation.run import Run
+from rmfs_lib.sizing import Sizing, Target, UnreachableTargetError
+from rmfs_lib.sizing.evaluator import COMPARE, Evaluator, StoppingRule, Verdict
+from rmfs_lib.sizing.search import min_stable_fleet, search
+from rmfs_lib.sizing.surrogate import Calibration, Surrogate
+from rmfs_lib.warehouse import Warehouse
+
+MOST_GROWTH = 63  # as a share of the demand
+ACTIVITIES = dict(zip(KINDS, ["being picked from", "being replenished", "charging"], strict=True))
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The answer of ``size_fleet`` for one warehouse. Each figure is computed when first read.
+
+    One ``evaluator`` holds all runs, so each fleet has one figure and one verdict, whoever asks.
+
+    Attributes:
+        owned: A fleet that will be asked about besides.
+    """
+
+    warehouse: Warehouse
+    target: Target
+    operations: Operations | None = field(default=None, kw_only=True)
+    owned: int | None = field(default=None, kw_only=True)
+    executor: Executor | None = field(default=None, kw_only=True, compare=False, repr=False)
+
+    @cached_property
+    def network(self) -> Network:
+        """The warehouse's, at the mean demand."""
+        return self.warehouse.network()
+
+    @cached_property
+    def evaluator(self) -> Evaluator:
+        """The one that chose the fleet."""
+        return Evaluator(self.network, self.target, self.operations, self.executor)
+
+    @cached_property
+    def _outcome(self) -> Sizing | UnstableError | UnreachableTargetError:
+        try:
+            return search(self.evaluator)
+        except (UnstableError, UnreachableTargetError) as error:
+            return error
+
+    @property
+    def sizing(self) -> Sizing | None:
+        """None if no fleet meets the target."""
+        return self._outcome if isinstance(self._outcome, Sizing) else None
+
+    @property
+    def error(self) -> UnstableError | UnreachableTargetError | None:
+        """Why none does."""
+        return None if isinstance(self._outcome, Sizing) else self._outcome
+
+    @property
+    def run(self) -> Run:
+        """The run on which the verdict rests. Its mean is good to ±1%."""
+        if self.sizing is None:
+            raise ValueError(str(self.error))
+        return self.sizing.run
+
+    @property
+    def robots(self) -> int:
+        """The smallest fleet that meets the target."""
+        return self.run.robots
+
+    @cached_property
+    def min_robots(self) -> int | None:
+        """The smallest that keeps up. What a run has shown overrules the refined method."""
+        if isinstance(self.error, UnstableError):
+            return None
+        if self.owned:
+            self.tried(self.owned)
+        stable = fewest = min(self.evaluator.runs)
+        with suppress(UnstableError):
+            fewest = min_stable_fleet(self.evaluator)
+        unstable = max(robots for robots in self.evaluator.verdicts if robots < stable)
+        return min(max(fewest, unstable + 1), stable)
+
+    @property
+    def reach(self) -> int:
+        """The largest fleet that is tried when an input is changed."""
+        return min(2 * self.robots + 10, checks.MAX_ROBOTS)
+
+    @property
+    def note(self) -> str:
+        """The verdict in words."""
+        return text.phrase("note", self)
+
+    @property
+    def doubt(self) -> str | None:
+        """A sentence, if the verdict rests on more traffic than was ever measured."""
+        if self.sizing is None and self.load >= 1:
+            return None  # the stations cannot cope, whatever the trips
+        robots = self.robots if self.sizing else checks.MAX_ROBOTS
+        return text.sentence(stability.doubt_of_traffic(self.network, robots))
+
+    def tried(self, robots: int) -> Run | None:
+        """Any fleet, simulated at least roughly, or None if it cannot keep up."""
+        if self.sizing and robots == self.robots:
+            return self.run
+        return self.evaluator.refine(robots, COMPARE.precision)
+
+    def grown(self, growth: float, rule: StoppingRule = COMPARE) -> Evaluator:
+        """An evaluator for so much more demand, as a share, in every hour alike."""
+        network = self.network.replace(arrival_rate=(1 + growth) * self.network.arrival_rate)
+        operations = self.operations and self.operations.grown(growth)
+        return Evaluator(network, self.target, operations, self.executor, rule)
+
+    def estimated(self, growth: float) -> Surrogate:
+        """The surrogate for so much more demand, were it steady."""
+        return self.surrogate.at_rate((1 + growth) * self.network.arrival_rate)
+
+    @cached_property
+    def surrogate(self) -> Surrogate:
+        """That for the mean demand."""
+        return Surrogate(self.network, self.target)
+
+    @cached_property
+    def anchor(self) -> Calibration | None:
+        """The surrogate's calibration. None under a day, or if it is far from the simulation."""
+        if self.operations or not self.sizing:
+            return None
+        return Calibration.of(self.surrogate, self.sizing)
+
+    def curve(self) -> dict[int, float]:
+        """The target's figure near the fleet: from the calibrated surrogate, or else simulated."""
+        low = max(self.min_robots or 1, math.ceil(0.7 * self.robots))
+        high = min(self.robots + max(3, self.robots // 4), checks.MAX_ROBOTS)
+        if self.anchor:
+            high = min(self.robots + max(5, (self.robots - low) // 2), checks.MAX_ROBOTS)
+            fleets = {self.robots, *range(low, high + 1, 1 + (high - low) // 30)}
+            scale = self.target.turnover / self.anchor.level
+            figures = {n: scale * self.surrogate.figure(n) for n in sorted(fleets)}
+            return {n: x for n, x in figures.items() if math.isfinite(x)}
+        for robots in {max((low + self.robots) // 2, 1), (self.robots + high + 1) // 2, high}:
+            if self.evaluator.verdict(robots) is Verdict.MISSES and self.operations:
+                self.tried(robots)
+        return {
+            n: self.target.measured(run)[0]
+            for n, run in sorted(self.evaluator.runs.items())
+            if (run.reliable or n == self.robots) and low <= n <= high
+        }
+
+    @cached_property
+    def loads(self) -> dict[str, float]:
+        """For each kind of station, a day's work over what the busiest can do."""
+        return utilisations(self.network, self.operations)
+
+    @property
+    def bottleneck(self) -> str:
+        """The kind of station with the highest of those loads."""
+        return max(self.loads, key=lambda kind: self.loads[kind])
+
+    @cached_property
+    def load(self) -> float:
+        """The highest load in the long run. From 1 on, no fleet keeps up."""
+        return (self.operations or Operations()).load(self.network)
+
+    def trips_to_picker(self) -> tuple[float, float]:
+        """The mean trip to a pod and that on to a picker, in the recommended fleet's traffic."""
+        network = self.network.for_fleet(self.robots if self.sizing else 0)
+        kinds = np.array([layouts.kind(name) for name in network.index])
+        return network.demands[kinds == "sp"].sum(), network.demands[kinds == "pp"].sum()
+
+    def time_shares(self) -> dict[str, float]:
+        """The share of a robot's day that goes to each activity."""
+        network = self.network.for_fleet(self.robots)
+        serving = network.arrival_rate * network.demands * [node.held for node in network.nodes]
+        working = dict(zip(network.index, serving, strict=True))
+        robots = self._robots_by_activity(working)
+        robots["idle"] = max(self.robots - sum(robots.values()), 0)
+        return {activity: float(count / self.robots) for activity, count in robots.items()}
+
+    def _robots_by_activity(self, working: Mapping[str, float]) -> dict[str, float]:
+        """From the mean number of robots that each node is serving."""
+        network, lengths = self.network, self.run.queue_length
+        robots = {"driving": sum(working[node.name] for node in network.nodes if node.is_travel)}
+        for kind, doing in ACTIVITIES.items():
+            if names := nodes_of(network, kind):
+                robots[doing] = sum(working[name] for name in names)
+                present = sum(lengths[name] for name in names)
+                robots[f"queueing for {kind}"] = max(present - robots[doing], 0)
+        return robots
+
+    @cached_property
+    def headroom(self) -> float | None:
+        """The growth in demand at which the recommended fleet starts to miss the target."""
+        robots, anchor, most = self.robots, self.anchor, self.ceiling_growth
+        if self.sizing and not self.sizing.confirmed:
+            return 0.0
+        if anchor and not stability.doubt_of_capacity(self.surrogate.solver(robots), robots):
+            growth = _search.most_growth(
+                lambda x: self.estimated(x).figure(robots) <= anchor.level, most, precision=0.001
+            )
+            result = self.estimated(growth).result(robots)
+            if growth < 0.1 or (result and not result.doubt and not self.target.quantile):
+                return growth
+        return _search.most_growth(lambda x: self.grown(x).meets(robots), most, precision=0.015)
+
+    @property
+    def ceiling_growth(self) -> float:
+        """The growth at which some kind of station has more work than it can do."""
+        return min(max(1 / self.load - 1, 0), MOST_GROWTH)
+
+    @property
+    def max_orders_per_hour(self) -> float | None:
+        """The demand at that growth, as a mean over 24 hours."""
+        growth = self.headroom
+        return None if growth is None else self.warehouse.orders_per_hour * (1 + growth)

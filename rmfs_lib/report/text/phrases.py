@@ -1,0 +1,97 @@
+"""Figures as the report words them, so that each is put in one way throughout."""
+
+import math
+from collections.abc import Sequence
+
+from rmfs_lib.methods.stability import fleet as fleet
+from rmfs_lib.report.inputs.parameters import ALL_PARAMETERS
+from rmfs_lib.simulation.run import Run
+from rmfs_lib.sizing import Target
+
+S = "\N{NO-BREAK SPACE}s"
+
+
+def share(x: float) -> str:
+    """Never 100% unless it is all."""
+    return f"{min(x, 0.999) if x < 1 else 1:.1%}"
+
+
+def growth(x: float) -> str:
+    """Rounded down, so that it promises no more than was found."""
+    return f"about {math.floor(round(100 * x, 6)):,}%" if x >= 0.01 else "under 1%"
+
+
+def measure(target: Target) -> str:
+    """The name of the figure that the target is about."""
+    if target.quantile is None:
+        return "mean turnover"
+    number = f"{100 * target.quantile:g}"
+    ending = {"1": "st", "2": "nd", "3": "rd"}.get(number[-1], "th")
+    if number[-2:-1] == "1":  # as in 11th
+        ending = "th"
+    return f"{number}{ending} percentile"
+
+
+def within(target: Target) -> str:
+    """As in "within 120 s"."""
+    return f"within {target.turnover:,g}{S}"
+
+
+def interval(target: Target, run: Run) -> str:
+    """That figure's 95% interval, with enough digits to keep each end on its side of the target.
+
+    Its ends are given since a quantile's interval is uneven, and ± its longer half could seem to
+    cross a target that it is clear of.
+    """
+    ends, goal = target.interval(run), target.turnover
+    digits = 0 if ends[1] - ends[0] > 10 else 1
+    while digits < 6 and any((round(x, digits) - goal) * (x - goal) <= 0 for x in ends):
+        digits += 1
+    low, high = (f"{max(x, 0):,.{digits}f}" for x in ends)
+    if math.isinf(ends[1]) or (not run.reliable and ends[0] > goal):  # its backlog still builds
+        return f"more than {low}{S}"
+    return f"{low} to {high}{S}"
+
+
+def station(node: str) -> str:
+    """A station's name in place of its node's."""
+    kinds = {"p": "picking", "r": "replenishment"}
+    return f"{kinds[node[0]]} station {node[1:]}" if node[0] in kinds else f"the {node}"
+
+
+def sentence(words: str | None) -> str | None:
+    """With a capital and a full stop."""
+    return words and f"{words[0].upper()}{words[1:]}."
+
+
+def named(name: str) -> str:
+    """A parameter as code, and anything else as it is."""
+    return f"`{name}`" if name in ALL_PARAMETERS else name
+
+
+def main_inputs(names: Sequence[str]) -> list[str]:
+    """Those among some parameters that an answer depends on most: times, speed and demand."""
+    return [n for n in names if n.endswith("_time") or n in ("speed", "orders_per_hour")]
+
+
+def listed(words: Sequence[str]) -> str:
+    """As in "a, b and c"."""
+    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def stretches(hours: list[int]) -> str:
+    """Hours of the day, as in "from 09:00 to 11:00 and from 17:00 to 18:00"."""
+    if len(hours) == 24:
+        return "at all hours"
+    return listed([f"from {start:02}:00 to {end:02}:00" for start, end in spans(hours)])
+
+
+def spans(hours: list[int]) -> list[tuple[int, int]]:
+    """Hours joined into stretches, each from its first hour to the end of its last."""
+    starts = [hour for hour in hours if (hour - 1) % 24 not in hours]
+    ends = [hour + 1 for hour in hours if (hour + 1) % 24 not in hours]
+    if not starts:
+        return [(0, 24)] if hours else []
+    if ends[0] <= starts[0]:  # one runs past midnight
+        ends = [*ends[1:], ends[0]]
+    return list(zip(starts, ends, strict=True))

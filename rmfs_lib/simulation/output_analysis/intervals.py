@@ -1,0 +1,98 @@
+"""From the replications' totals to a ``Run``, whose intervals allow for what it may have missed."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from rmfs_lib._frozen import FrozenMap
+from rmfs_lib.methods import stability
+from rmfs_lib.operations import Operations
+from rmfs_lib.paper.network import Network
+from rmfs_lib.results import ByNode
+from rmfs_lib.simulation import model as arrays
+from rmfs_lib.simulation.output_analysis import batch_means, rare_events
+from rmfs_lib.simulation.output_analysis.distribution import Distribution
+from rmfs_lib.simulation.output_analysis.hourly import HourlyStatistics
+from rmfs_lib.simulation.parallel import Replications
+from rmfs_lib.simulation.run import Run
+
+
+def summarise(
+    network: Network,
+    replications: Replications,
+    seed: int,
+    capacity: float,
+    relaxation: float,
+    operations: Operations | None = None,
+) -> Run:
+    members, day = replications.members, replications.day
+    robots = len(members[0].state.robots)
+    batches = batch_means.Batches.of(members, relaxation / replications.step_tasks)
+    totals, seconds = batches.totals.T, batches.seconds[:, 1:]
+    per_task = {
+        "turnover": totals[arrays.WAIT] + totals[arrays.INNER],
+        "external_wait": totals[arrays.WAIT],
+        "inner_time": totals[arrays.INNER],
+        "wait_probability": totals[arrays.WAITED],
+    }
+    per_second = {
+        "queue_length": seconds[..., arrays.PRESENT],
+        "utilisation": seconds[..., arrays.BUSY] / network.servers,
+    }
+    means: dict[str, Any] = {}
+    widths: dict[str, Any] = {}
+    for name, sums in per_task.items():
+        means[name], widths[name] = map(float, batch_means.ratio(sums, totals[arrays.COUNT]))
+    tasks = totals[arrays.TASKS].sum()
+    # A node that few tasks visit is known no better than the count of those visits allows.
+    stays = np.array(list(map(rare_events.long_stays, network.nodes, network.visits))).T
+    seldom = (stays[0] > 0) & (stays[0] * tasks < rare_events.COVERED)
+    unseen = seldom * 3 * stays[1] * network.arrival_rate / tasks
+    for (name, sums), servers in zip(per_second.items(), [1, network.servers], strict=True):
+        mean, width = batch_means.ratio(sums, totals[arrays.ELAPSED])
+        means[name] = ByNode(network.index, mean)
+        widths[name] = ByNode(network.index, np.hypot(width, unseen / servers))
+    # If waiting is rare, the batches cannot show its spread, and a run can miss three spells of it.
+    # A slow station draws a spell out, to between the backlog's relaxation time and its own.
+    # The turnover's batches show that station's swings already.
+    batch_factor = batch_means.batch_factor(operations)
+    backlog = (
+        batch_factor * batch_means.queue_relaxation_time(network, capacity) if relaxation else 0.0
+    )
+    wait = batch_factor / (capacity - network.arrival_rate)
+    spell = math.sqrt(backlog * relaxation)
+    spells = {"wait_probability": spell, "external_wait": spell * wait, "turnover": backlog * wait}
+    for name, size in spells.items():
+        widths[name] = math.hypot(widths[name], 3 * size / tasks)
+
+    events = rare_events.events(network, robots, capacity)
+    cost = math.hypot(*(event.cost * event.missed(tasks) for event in events))
+    reach = min(1, math.hypot(*(event.reach * event.missed(tasks) for event in events)))
+    for name, size in dict(dict.fromkeys(per_task, cost), wait_probability=reach).items():
+        widths[name] = math.hypot(widths[name], size)
+    needed, shortfall = batches.needed * replications.step_tasks, "at this load"
+    if rarest := rare_events.rarest(events, means["turnover"]):
+        needed = max(needed, rare_events.COVERED / rarest.frequency * replications.tasks / tasks)
+        shortfall = f"because {rarest}" if rarest.missed(tasks) else shortfall
+    together = max(1, backlog / (operations.mean_pods if operations else 1))
+    del means["turnover"]
+    return Run(
+        method="simulation",
+        robots=robots,
+        doubt=stability.doubt_of_traffic(network, robots),
+        **means,
+        half_width=FrozenMap(widths),
+        tasks=replications.tasks,
+        warm_up=replications.tasks - int(tasks),
+        tasks_needed=math.ceil(needed),
+        seed=seed,
+        operations=operations,
+        _distribution=Distribution.of(
+            replications.model, members, batches.histogram, together, reach
+        ),
+        _shortfall=shortfall,
+        _hourly=HourlyStatistics.of(members, day, operations.orders)
+        if day and operations
+        else None,
+    )

@@ -1,0 +1,242 @@
+"""The figure that a target is about, from the refined method. It proposes, and simulation decides.
+
+That method knows steady single tasks at random stations. So a day is played by one steady rate at
+the stations that are open longest, shortest-queue dispatch by stations that share their queues, and
+whole orders by longer waits.
+"""
+
+import copy
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import gammaincinv
+
+from rmfs_lib import _search, checks
+from rmfs_lib.methods import stability
+from rmfs_lib.methods.refined import early_release
+from rmfs_lib.methods.refined.solver import RefinedSolver
+from rmfs_lib.operations import Operations
+from rmfs_lib.paper.network import Network
+from rmfs_lib.results import Result
+from rmfs_lib.simulation.model import significant
+from rmfs_lib.simulation.output_analysis.batch_means import batch_factor
+from rmfs_lib.sizing.answers import Sizing, Target
+
+# One queue for all would be a bound, but a far one: a robot picks its station before the drive.
+POOLED = 3
+_EDGES = 1 - np.linspace(1, 0, 201) ** 3  # of slices of a distribution, thinner in its tail
+
+
+class Surrogate:
+    """The target's mean or quantile for any fleet, at the network's own rate of tasks."""
+
+    def __init__(
+        self, network: Network, target: Target, operations: Operations | None = None
+    ) -> None:
+        self.target, self._batch_factor = target, batch_factor(operations)
+        self._own_picks = 0.0  # the time that an order's last pod waits for its others
+        if operations:
+            staffing = operations.staffing(network)
+            network = operations.routed(network, max(staffing, key=lambda n: (staffing[n], n)))
+            per_pod = (network.timed_visits * network.stops_clock) @ (
+                network.means / network.servers
+            )
+            self._own_picks = (_pods(operations, target.quantile) - 1) * float(per_pod)
+            if operations.dispatch == "shortest-queue":
+                network = _pooled(network)
+        self.network = network
+        self._solver: RefinedSolver | None = None
+        self._results: dict[int, Result | None] = {}
+
+    def at_rate(self, rate: float) -> "Surrogate":
+        """The same for so many tasks a second."""
+        other = copy.copy(self)
+        other.network = self.network.replace(arrival_rate=rate)
+        other._solver, other._results = None, {}
+        return other
+
+    def solver(self, robots: int) -> RefinedSolver:
+        """One that covers this fleet. In traffic, each fleet needs its own."""
+        if self.network.has_traffic:
+            return early_release.solver(self.network.for_fleet(robots), robots)
+        if self._solver is None or len(self._solver.capacity) <= robots:
+            size = self.network.largest_fleet(robots + 10 + robots // 2)
+            self._solver = early_release.solver(self.network, size)
+        return self._solver
+
+    def result(self, robots: int) -> Result | None:
+        """The refined means, or None for a fleet that cannot keep up."""
+        if robots not in self._results:
+            self._results[robots] = None
+            if robots and stability.keeps_up(self.network, self.network.ceiling):
+                solver = self.solver(robots)
+                if stability.keeps_up(self.network, solver.capacity[robots]):
+                    self._results[robots] = solver.solve(robots)
+        return self._results[robots]
+
+    def figure(self, robots: int) -> float:
+        """The mean or the quantile in seconds; infinite for a fleet that cannot keep up."""
+        if (result := self.result(robots)) is None:
+            return math.inf
+        network = self.network.for_fleet(robots)
+        bare = float(network.timed_visits @ network.means)
+        queueing = self._batch_factor * max(result.inner_time - bare, 0.0)
+        wait, share = self._batch_factor * result.external_wait, self.target.quantile
+        if share is None:
+            return self._own_picks + bare + queueing + wait
+        return self._own_picks + _quantile(network, queueing, wait, result.wait_probability, share)
+
+    def fleet(self, seconds: float | None = None, guess: int | None = None) -> int | None:
+        """The smallest fleet whose figure is within the target, or within so many ``seconds``."""
+        network, level = self.network, seconds or self.target.turnover
+        guess = guess or math.ceil(significant(network.arrival_rate * network.demands.sum()))
+        crowding = network.has_traffic or any(node.speed for node in network.visited)
+        most = network.largest_fleet(ample_fleet(guess) if crowding else checks.MAX_ROBOTS)
+
+        def enough(robots: int) -> bool:
+            """Also if more robots would not help."""
+            if (result := self.result(robots)) is None:
+                return False
+            return (
+                self.figure(robots) <= level or result.inner_time > level or _rarely_waits(result)
+            )
+
+        fleets = range(1, most + 1)
+        robots = _search.smallest(enough, fleets, guess, 1 + guess // 100, short_strides=crowding)
+        return robots if robots and self.figure(robots) <= level else None
+
+    def fractional_fleet(self) -> float:
+        """``fleet`` between whole numbers, so that similar designs differ. Infinite for none."""
+        if (robots := self.fleet()) is None:
+            return math.inf
+        missed, met = 1 / self.figure(robots - 1), 1 / self.figure(robots)
+        return robots - 1 + (1 / self.target.turnover - missed) / (met - missed)
+
+    def clear_fleet(self) -> int | None:
+        """``fleet``, if no likely error of the refined method would change it."""
+        if (robots := self.fleet()) is None:
+            return None
+        leeway = 1.3 if self.target.quantile else 1.06
+        for fleet in (robots - 1, robots):
+            result = self.result(fleet)
+            apart = abs(math.log(self.figure(fleet) / self.target.turnover))
+            if apart < math.log(2 * leeway if result and result.doubt else leeway):
+                return None
+        if self.result(robots - 1) is None and robots > 1:
+            solver = self.solver(robots - 1)
+            load = self.network.arrival_rate / solver.capacity[robots - 1]
+            if load < math.exp(solver.margins[robots - 1]) - 0.02:  # it may well keep up
+                return None
+        return robots
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The ``level`` of the surrogate's figure at which it gives the fleet that simulation found.
+
+    Its error changes little with a small change of the input, so that level serves there too.
+    """
+
+    level: float
+    robots: int
+
+    @classmethod
+    def of(cls, surrogate: Surrogate, sizing: Sizing) -> "Calibration | None":
+        """None where the surrogate cannot be brought to agree with the simulation."""
+        robots, target = sizing.robots, sizing.target
+        here, fewer = surrogate.figure(robots), surrogate.figure(robots - 1)
+        if not (sizing.confirmed and here < fewer):
+            return None
+        seen = target.measured(sizing.run)[0]
+        if target.quantile is None:  # within the interval, a difference is more likely chance
+            seen = float(np.clip(here, *target.interval(sizing.run)))
+        scale = here / seen
+        if not 2 / 3 < scale < 1.5:
+            return None
+        level = min(scale * target.turnover, here + 0.9 * (fewer - here))
+        return cls(max(level, here), robots)
+
+
+def useful_fleets(network: Network) -> dict[int, Result]:
+    """The refined result of each stable fleet, up to the first for which hardly a task waits."""
+    surrogate, results = Surrogate(network, Target(1)), {}
+    robots, best = stability.smallest_stable_fleet(network, early_release.solver), math.inf
+    largest = network.largest_fleet(checks.MAX_ROBOTS)
+    while robots <= largest:
+        if result := surrogate.result(robots):
+            results[robots], best = result, min(best, result.turnover)
+            if _rarely_waits(result) or (network.has_traffic and result.inner_time > best):
+                break
+        robots += 1 + robots // 100 if network.has_traffic else 1  # each needs a solver of its own
+    return results
+
+
+def ample_fleet(robots: int) -> int:
+    """How far a search goes beyond a fleet that is known to be near."""
+    return min(4 * robots + 40, checks.MAX_ROBOTS)
+
+
+def _rarely_waits(result: Result) -> bool:
+    return result.wait_probability < 1e-4 and result.external_wait < 1e-4 * result.turnover
+
+
+def _pods(operations: Operations, quantile: float | None) -> float:
+    """The mean size of an order, or that quantile of it."""
+    if quantile is None:
+        return operations.mean_pods
+    shares = np.cumsum(list(operations.sizes.values()))
+    return list(operations.sizes)[int(shares[:-1].searchsorted(quantile))]
+
+
+def _quantile(network: Network, queueing: float, wait: float, chance: float, share: float) -> float:
+    """The time with a robot is taken as gamma, and the wait for one, if any, as exponential.
+
+    Args:
+        queueing: A task's mean time in the stations' queues.
+        wait: Its mean wait for a robot, and ``chance`` the probability that it has one.
+    """
+    visits, means = network.timed_visits, network.means
+    stations = (network.stops_clock > 0) & np.isfinite(network.servers) & (visits > 0)
+    queued = 1.0  # about the share of robots that queue
+    if stations.any():
+        loads = (network.arrival_rate / network.ceilings)[stations]
+        load = float(np.average(loads, weights=visits[stations]))
+        queued = max(math.pow(load, math.sqrt(network.servers[stations].max())), 1e-9)
+    mean = float(visits @ means) + queueing
+    variance = float(visits @ (network.scvs * means**2)) + queueing**2 * (2 / queued - 1)
+    shape = mean**2 / max(variance, 1e-6 * mean**2)
+    weights, middles = np.diff(_EDGES), (_EDGES[1:] + _EDGES[:-1]) / 2
+    inside = gammaincinv(shape, middles) * mean / shape
+    chance = chance if wait > 1e-11 * mean else 0.0
+    if_waiting = wait / chance if chance else mean
+
+    def beyond(seconds: float) -> float:
+        late = 1 - np.interp(seconds, inside, middles, 0, 1)
+        delayed = weights @ np.exp(-np.maximum(seconds - inside, 0) / if_waiting)
+        return float((1 - chance) * late + chance * delayed - (1 - share))
+
+    return float(brentq(beyond, -mean, inside[-1] + 50 * if_waiting, xtol=1e-12 * mean))
+
+
+def _pooled(network: Network) -> Network:
+    """With the stations that are in use merged in groups of about ``POOLED``."""
+    used = {node.name for node in network.visited if node.is_station}
+    stations = [name for name in network.done_after if name in used]
+    count = max(round(len(stations) / POOLED), 1)
+    groups = {first: stations[i::count] for i, first in enumerate(stations[:count])}
+    head = {name: first for first, group in groups.items() for name in group}
+    routing: dict[str, dict[str, float]] = {}
+    for source, onward in network.routing.items():
+        row = routing.setdefault(head.get(source, source), {})
+        weight = 1 / len(groups[head[source]]) if source in head else 1
+        for to, p in onward.items():
+            row[head.get(to, to)] = min(row.get(head.get(to, to), 0) + weight * p, 1)
+    nodes = [
+        replace(node, servers=node.servers * len(groups[node.name])) if node.name in head else node
+        for node in network.nodes
+        if node.name in routing
+    ]
+    ends = [name for name in network.done_after if name in routing]
+    return network.replace(nodes=nodes, routing=routing, done_after=ends)

@@ -1,0 +1,152 @@
+"""A day's parameters mean the same however they are written, and what has no meaning is refused."""
+
+import csv
+import json
+import re
+
+import openpyxl
+import pytest
+import yaml
+from papermill.translators import PythonTranslator
+
+from rmfs_lib.cli import main
+from rmfs_lib.report.inputs.files import scenarios
+from rmfs_lib.report.inputs.scenario import Scenario
+
+SHIFTS = {"00:00": 0, "06:00": 2, "12:30": 1}
+LOG = "Order,Ordered at,Packed at\n" + "".join(
+    f"{order},01/02/2024 {hour}:10,01/02/2024 {hour + 1}:00\n"
+    for order, hour in [("A", 9), ("A", 9), ("B", 14)]
+)
+
+
+def in_every_way(field, text, folder):
+    """The value from -p, and from one cell of each kind of file."""
+    with (folder / "a.csv").open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([["name", field], ["A", text]])
+    book = openpyxl.Workbook()
+    for row in [["name", field], ["A", text]]:
+        book.active.append(row)
+    book.save(folder / "a.xlsx")
+    (folder / "a.json").write_text(json.dumps({field: text}))
+    found = [scenarios(None, [(field, text)]), scenarios(folder / "a.json")]
+    found += [scenarios(folder / name)[0] for name in ("a.csv", "a.xlsx")]
+    return [scenario.parameters()[field] for scenario in found]
+
+
+@pytest.mark.parametrize(
+    ("field", "text", "meant"),
+    [
+        ("open_stations", "06:00=2; 12:30=1; 00:00=0", SHIFTS),
+        ("open_stations", "{06:00: 2, 12:30: 1, 24:00: 0}", SHIFTS),
+        ("open_stations", '{"06:00":2,"12:30":1,"00:00":0}', SHIFTS),
+        ("open_stations", "6:00=2,12:30=1,0:00=0", SHIFTS),
+        ("open_stations", "6 am = 2\n12:30 PM = 1\n12 am = 0\n", SHIFTS),
+        ("open_stations", "6h 2; 12h30 1; 0 0", SHIFTS),
+        ("open_stations", "06:00:00=2 12:30:00=1 00:00:00=0", SHIFTS),
+        ("profile", "06:00=2,5, 18:00=1 200", {"06:00": 2.5, "18:00": 1200}),
+        ("profile", ",".join("7" * 24), {f"{hour:02}:00": 7 for hour in range(24)}),
+        ("order_sizes", "1=60%; 4=40%", {"1": 0.6, "4": 0.4}),
+        ("order_sizes", "1:0,6,4:0,4", {"1": 0.6, "4": 0.4}),
+        ("order_sizes", "{1: 0.6, 750: 0.4}", {"1": 0.6, "750": 0.4}),
+        ("dispatch", "Shortest queue", "shortest-queue"),
+    ],
+)
+def test_in_one_cell(field, text, meant, tmp_path):
+    assert in_every_way(field, text, tmp_path) == [meant] * 4
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "open_stations: {6:00: 2, 12:30: 1, 0:00: 0}",
+        "open_stations:\n  06:00: 2\n  12:30: 1\n  24:00: 0",
+        "open_stations:\n  - 6:00:00: 2\n  - 12:30:00: 1\n  - 00:00:00: 0",
+        "open_stations: {6: 2, '12:30': 1, 0: 0}",
+    ],
+)
+def test_yaml_times_here_and_after_papermill(text, tmp_path):
+    (path := tmp_path / "day.yaml").write_text(text)
+    assert scenarios(path).parameters()["open_stations"] == SHIFTS
+    loaded, injected = yaml.safe_load(text), {}
+    exec(PythonTranslator.codify(loaded), {}, injected)
+    for values in (loaded, injected):
+        assert Scenario.of(values).parameters()["open_stations"] == SHIFTS
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("open_stations: {1230: 1}", "open_stations needs times of day .* not '1230'"),
+        ("open_stations: 12.30=1", "not '12.30'"),
+        ("open_stations: 13 pm=1", "not '13 pm'"),
+        ("open_stations: 06:00; 12:30", "must be written like .* not '06:00'"),
+        ("open_stations: {6:00: 1, 06:00: 2}", "two entries for 06:00"),
+        ("open_stations: 06:00=3", "open_stations at 06:00 is 3, but pick_stations is 2"),
+        ("open_stations: 06:00=1\npick_shares: [0, 1]", "pick_shares sends nothing"),
+        ("profile: 06:00=1,200", "ambiguous"),
+        ("profile: {06:00: }", "profile at 06:00 must be"),
+        ("profile: [1, 2]", "one for each of 24 hours"),
+        ("order_sizes: {1: 0.5}", "sum to 0.5"),
+        ("order_sizes: {1.5: 1}", "each size in order_sizes must be a whole"),
+        ("dispatch: nearest", "dispatch must be"),
+        ("profile: 6=1\norders_per_hour: 468", "line 2: orders_per_hour cannot be given with prof"),
+        ("profile: 6=1\npods_per_order: 2", "line 2: pods_per_order cannot .* order_sizes"),
+        ("order_sizes: 2=1\npods_per_order: 2", "pods_per_order cannot be given with order_sizes"),
+        (
+            "order_log: log.csv\norders_per_hour: 468",
+            "orders_per_hour cannot be given with order_l",
+        ),
+        ("order_log: log.csv\npods_per_order: 1", "pods_per_order cannot be given with order_log"),
+        ("order_log: log.csv\nprofile: 6=1", "line 2: profile cannot be given with order_log"),
+        ("order_log: lost.csv", "line 1: order_log: there is no file .*lost.csv"),
+        ("order_log: [a, b]", "order_log must be the path of a file"),
+        ("order_log: log.csv\ntime_column: Ordered at", "order_log: .*day_first"),
+        ("order_log: log.csv\norder_column: Job", "order_column='Job' heads no column"),
+        ("order_log: log.csv\nday_first: perhaps", "day_first must be yes or no"),
+        ("lines_per_pod: 2", "lines_per_pod=2.0 would be ignored; give order_log too"),
+    ],
+)
+def test_refusals(text, message, tmp_path, capsys):
+    (tmp_path / "log.csv").write_text(LOG)
+    (path := tmp_path / "day.yaml").write_text(text)
+    assert main(["report", str(path), "--check"]) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert re.search(message, line)
+
+
+def test_a_log_is_found_from_its_file_or_the_working_directory(tmp_path, monkeypatch, capsys):
+    (tmp_path / "site").mkdir()
+    (tmp_path / "site" / "log.csv").write_text(LOG)
+    (tmp_path / "log.csv").write_text(LOG.replace("B,", "A,"))
+    text = "order_log: log.csv\ntime_column: Packed at\nday_first: no\nlines_per_pod: 2"
+    (tmp_path / "site" / "day.yaml").write_text(text)
+    monkeypatch.chdir(tmp_path)
+    path = (tmp_path / "site" / "day.yaml").relative_to(tmp_path)
+    log = scenarios(path).operations.orders
+    assert log.times.tolist() == [10 * 3600, 15 * 3600] and log.pods.tolist() == [1, 1]
+    assert str(log.first_day) == "2024-01-02"
+    assert len(scenarios(path, [("order_log", "log.csv")]).operations.orders) == 1
+
+    assert main(["report", str(path), "--check"]) == 0
+    (again := tmp_path / "again.json").write_text(capsys.readouterr().out)
+    monkeypatch.chdir(tmp_path.parent)
+    assert scenarios(again).operations.orders == log
+
+
+def test_a_date_beside_a_time_and_no_column_of_orders(tmp_path):
+    (path := tmp_path / "log.csv").write_text("Order,a,b\n1,2024-03-01,09:00\n1,2024-03-01,10:00")
+    for time in ("a + b", ["a", "b"]):
+        scenario = Scenario.of({"order_log": path, "time_column": time, "order_column": "FALSE"})
+        assert scenario.operations.orders.times.tolist() == [9 * 3600, 10 * 3600]
+        assert Scenario.of(scenario.parameters()).parameters() == scenario.parameters()
+
+
+def test_whole_orders_come_at_the_rate_of_orders_per_hour():
+    scenario = Scenario.of({"orders_per_hour": 156, "order_sizes": "3=1"})
+    assert scenario.warehouse.arrival_rate == pytest.approx(468 / 3600)
+    assert Scenario.of(scenario.parameters()).parameters() == scenario.parameters()
+
+
+def test_the_papers_dispatch_alone_is_no_day():
+    assert Scenario.of({"dispatch": "random"}).operations is None
