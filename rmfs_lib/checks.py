@@ -4,7 +4,8 @@ import difflib
 import math
 import numbers
 import reprlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 
 MAX_ROBOTS = 10_000
 MAX_NODES = 5_000
@@ -12,6 +13,31 @@ ROUNDING = 1e-9  # how far from 1 a set of shares may sum
 
 _brief = reprlib.Repr()
 _brief.maxstring = _brief.maxother = 60
+
+
+class InputError(ValueError):
+    """A refusal that tells code, too, what is at fault.
+
+    Attributes:
+        problem: The message without its place.
+        field: The argument or parameter, if it is one.
+        place: Such as "sites.csv, row 3", or empty. The message starts with it.
+    """
+
+    def __init__(self, problem: str, field: str | None = None, place: str = "") -> None:
+        super().__init__(f"{place}: {problem}" if place else problem)
+        self.problem, self.field, self.place = problem, field, place
+
+
+@contextmanager
+def located(place: str = "", field: str | None = None) -> Iterator[None]:
+    """Give each refusal inside this ``field``, and put ``place`` before the place that it has."""
+    try:
+        yield
+    except ValueError as error:
+        inner = error if isinstance(error, InputError) else InputError(str(error))
+        places = ", ".join(filter(None, [place, inner.place]))
+        raise InputError(inner.problem, field or inner.field, places) from None
 
 
 def quote(value: object) -> str:
@@ -27,7 +53,7 @@ def number(field: str, value: object, wanted: str, accept: Callable[[float], boo
                 return float(value)
         except OverflowError:  # an integer too large for a float
             pass
-    raise ValueError(f"{field} must be {wanted}, not {quote(value)}")
+    raise InputError(f"{field} must be {wanted}, not {quote(value)}", field)
 
 
 def positive(field: str, value: object) -> float:

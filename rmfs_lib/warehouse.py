@@ -159,7 +159,7 @@ class Warehouse(BaseModel):
         try:
             super().__init__(**fields)
         except ValidationError as error:
-            raise ValueError(_in_plain_words(error)) from None
+            raise _in_plain_words(error) from None
 
     @model_validator(mode="after")
     def _forget_the_defaults_of_a_dump(self) -> Self:
@@ -179,35 +179,39 @@ class Warehouse(BaseModel):
         grid = self.floor.grid
         for name, cells in zip(STATION_FIELDS, (grid.picking, grid.replenishment), strict=True):
             if name in self.model_fields_set and getattr(self, name) not in (None, len(cells)):
-                raise ValueError(
+                raise checks.InputError(
                     f"{name}={getattr(self, name)} cannot be given with a floor that has "
-                    f"{len(cells)}; leave it out, or change the drawing"
+                    f"{len(cells)}; leave it out, or change the drawing",
+                    name,
                 )
             vars(self)[name] = len(cells) or None
             self.model_fields_set.discard(name)
         if self.replenishment_share and not self.replenishers:
-            raise ValueError(
+            raise checks.InputError(
                 f"layout='two-station' with replenishment_share={self.replenishment_share:g} needs "
                 "a replenishment station, and the floor has none; draw one, or give "
-                "layout='combi' or replenishment_share=0"
+                "layout='combi' or replenishment_share=0",
+                "layout",
             )
         return self
 
     @model_validator(mode="after")
     def _check_stations(self) -> Self:
         if self.pick_shares is not None and len(self.pick_shares) != self.pick_stations:
-            raise ValueError(
+            raise checks.InputError(
                 f"pick_shares {checks.quote(self.pick_shares)} has {len(self.pick_shares)} "
-                f"entries; give one for each of the {self.pick_stations} pick_stations"
+                f"entries; give one for each of the {self.pick_stations} pick_stations",
+                "pick_shares",
             )
         per_station = 3 if self.layout == "combi" else 4
         nodes = (
             1 + per_station * self.pick_stations + 2 * self.replenishers + 2 * bool(self.chargers)
         )
         if nodes > checks.MAX_NODES:
-            raise ValueError(
+            raise checks.InputError(
                 f"pick_stations={self.pick_stations} and replenishment_stations="
-                f"{self.replenishers} make {nodes:,} nodes; the limit is {checks.MAX_NODES:,}"
+                f"{self.replenishers} make {nodes:,} nodes; the limit is {checks.MAX_NODES:,}",
+                "pick_stations",
             )
         checks.positive("orders_per_hour times pods_per_order", self.arrival_rate)
         return self
@@ -215,9 +219,10 @@ class Warehouse(BaseModel):
     @model_validator(mode="after")
     def _check_robot_pick_time(self) -> Self:
         if self.robot_pick_time and self.robot_pick_time > self.pick_time:
-            raise ValueError(
+            raise checks.InputError(
                 f"robot_pick_time={self.robot_pick_time:g} is a part of pick_time, "
-                f"so it must be at most {self.pick_time:g}"
+                f"so it must be at most {self.pick_time:g}",
+                "robot_pick_time",
             )
         return self
 
@@ -226,18 +231,19 @@ class Warehouse(BaseModel):
         given = {name for name in self.model_fields_set if getattr(self, name) is not None}
         for name in TRIP_FIELDS:
             if self.floor and name in given:
-                raise ValueError(
+                raise checks.InputError(
                     f"{name}={getattr(self, name):g} cannot be given with a floor, which sets "
-                    "every trip's time and variability; leave one of them out"
+                    "every trip's time and variability; leave one of them out",
+                    name,
                 )
         for name in CHARGING_FIELDS:
             if name in given and "chargers" not in given:
-                raise ValueError(
-                    f"{name}={getattr(self, name):g} would be ignored; give chargers too"
+                raise checks.InputError(
+                    f"{name}={getattr(self, name):g} would be ignored; give chargers too", name
                 )
         for name in ("charge_time", "tasks_per_charge"):
             if self.chargers and name not in given:
-                raise ValueError(f"chargers={self.chargers} needs {name} too")
+                raise checks.InputError(f"chargers={self.chargers} needs {name} too", "chargers")
         return self
 
     def replace(self, **changes: Any) -> "Warehouse":
@@ -384,12 +390,14 @@ def _trip(name: str, leg: Leg) -> Node | None:
     return Node(name, leg.mean, math.inf, leg.scv, slowing=leg.slowing) if leg.mean else None
 
 
-def _in_plain_words(error: ValidationError) -> str:
+def _in_plain_words(error: ValidationError) -> checks.InputError:
     """Pydantic's first complaint as one sentence."""
     first = error.errors()[0]
+    field = str(first["loc"][0]) if first["loc"] else None
     if first["type"] == "value_error":
-        return str(first["ctx"]["error"])
-    field = first["loc"][0]
+        cause = first["ctx"]["error"]
+        return checks.InputError(str(cause), field or getattr(cause, "field", None))
     if first["type"] == "extra_forbidden":
-        return f"unknown field {field!r}; {checks.suggestion(field, Warehouse.model_fields)}"
-    return f"{field}={checks.quote(first['input'])}: {first['msg']}"
+        hint = checks.suggestion(field, Warehouse.model_fields)
+        return checks.InputError(f"unknown field {field!r}; {hint}", field)
+    return checks.InputError(f"{field}={checks.quote(first['input'])}: {first['msg']}", field)

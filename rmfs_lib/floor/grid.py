@@ -4,7 +4,7 @@ A cell is (row, column), counted from 0 at the north-west corner. Messages count
 """
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -32,6 +32,11 @@ Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
 
+def where(cell: Sequence[int]) -> str:
+    """A cell as people count it."""
+    return f"row {cell[0] + 1}, column {cell[1] + 1}"
+
+
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Grid:
     """The cells of a floor, the ways in which each may be left, and the stations.
@@ -46,6 +51,7 @@ class Grid:
             joined both ways to the places and roads beside it.
         picking: The cell of each picking station.
         replenishment: The cell of each replenishment station.
+        where: How a message on the ways names a cell, such as by its place in a file.
     """
 
     kinds: Codes
@@ -59,6 +65,8 @@ class Grid:
         moves: ArrayLike,
         picking: Iterable[Sequence[int]],
         replenishment: Iterable[Sequence[int]] = (),
+        *,
+        where: Callable[[Sequence[int]], str] = where,
     ) -> None:
         cells, ways = _codes("kinds", kinds, STATION), _codes("moves", moves, ANY_WAY)
         if cells.shape != ways.shape:
@@ -72,7 +80,7 @@ class Grid:
             }
         )
         self._check_stations()
-        self._check_ways()
+        self._check_ways(where)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -175,7 +183,7 @@ class Grid:
         if not (self.kinds == STORAGE).any():
             raise ValueError("the floor has no storage place; it needs at least one")
 
-    def _check_ways(self) -> None:
+    def _check_ways(self, where: Callable[[Sequence[int]], str]) -> None:
         steps, passable = self._links(self._roads | (self.kinds == STATION))
         forth, back = (steps, passable), (steps.T.tocsr(), passable)
         storage = (self.kinds == STORAGE).ravel()
@@ -208,13 +216,12 @@ class Grid:
                 )
         storage[self.places] = False
         if buried := int(storage.sum()):
-            warnings.warn(
+            message = (
                 f"{buried:,} of {buried + len(self.places):,} storage places are left empty, since "
                 "a loaded robot cannot reach and leave them by road; the first is at "
-                + where(divmod(int(storage.argmax()), self.shape[1])),
-                AccuracyWarning,
-                stacklevel=3,
+                + where(divmod(int(storage.argmax()), self.shape[1]))
             )
+            warnings.warn(AccuracyWarning(message, "storage"), stacklevel=3)
 
     def _key(self) -> tuple[object, ...]:
         cells = self.kinds.tobytes(), self.moves.tobytes()
@@ -235,11 +242,6 @@ class Grid:
             f"<Grid of {self.shape[0]} by {self.shape[1]} cells: {len(self.places):,} places, "
             f"{len(self.picking)} picking and {len(self.replenishment)} replenishment stations>"
         )
-
-
-def where(cell: Sequence[int]) -> str:
-    """A cell as people count it."""
-    return f"row {cell[0] + 1}, column {cell[1] + 1}"
 
 
 def check_size(rows: int, columns: int) -> None:

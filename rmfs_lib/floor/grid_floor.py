@@ -82,8 +82,9 @@ class GridFloor:
         if self.deceleration is not None:
             checked["deceleration"] = _rate("deceleration", self.deceleration)
         if checked["storage"] not in RULES:
-            raise ValueError(
-                f"storage must be 'random' or 'nearest', not {checks.quote(self.storage)}"
+            raise checks.InputError(
+                f"storage must be 'random' or 'nearest', not {checks.quote(self.storage)}",
+                "storage",
             )
         if not isinstance(self.traffic, bool | Traffic):
             raise ValueError(f"traffic must be True or False, not {checks.quote(self.traffic)}")

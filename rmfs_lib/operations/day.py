@@ -74,7 +74,8 @@ class Operations:
         }
         for name, read in readers.items():
             if (given := getattr(self, name)) is not None:
-                object.__setattr__(self, name, read(name, given))
+                with checks.located(field=name):
+                    object.__setattr__(self, name, read(name, given))
         object.__setattr__(self, "dispatch", _rule(self.dispatch))
 
     def replace(self, **changes: Any) -> "Operations":
@@ -175,8 +176,8 @@ def checked_operations(operations: object) -> Operations | None:
 def _rule(given: object) -> str:
     name = "-".join(str(given).lower().replace("_", " ").split())
     if name not in DISPATCH_RULES:
-        raise ValueError(
-            f"dispatch must be 'random' or 'shortest-queue', not {checks.quote(given)}"
+        raise checks.InputError(
+            f"dispatch must be 'random' or 'shortest-queue', not {checks.quote(given)}", "dispatch"
         )
     return name
 

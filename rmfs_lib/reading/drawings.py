@@ -6,7 +6,6 @@ Rows and columns in messages are those of the file, counted from 1.
 import csv
 import re
 import unicodedata
-import warnings
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
@@ -33,7 +32,7 @@ def from_text(text: str) -> Grid:
     """From lines of characters, or from CSV."""
     if len(text) > 8 * MAX_CELLS or text.count("\n") > MOST_LINES:
         raise _too_large(f"{len(text):,} characters in {text.count(chr(10)) + 1:,} lines")
-    lines = re.sub(r'\A"?sep=.?"?[^\n]*|(?m:^```\w*$)', "", text).split("\n")
+    lines = tables.without_preamble(text).split("\n")
     drawn = [lines[number] for number in _surely_drawn(dict(enumerate(lines)))]
     for separator, pattern in _SEPARATED.items():
         if 2 * sum(bool(pattern.search(line)) for line in drawn) > len(drawn):
@@ -46,22 +45,11 @@ def from_xlsx(content: bytes) -> Grid:
     if (values := workbooks.most_values(content, MOST_UNPACKED)) > 1.01 * MAX_CELLS:
         raise _too_large(f"{values:,} cells")
     sheets = workbooks.sheets(content, MOST_UNPACKED)
-    cells = {title: _tidied(_unmerged(sheet)) for title, sheet in sheets.items()}
-    drawn = [title for title in sheets if _shows_storage(cells[title])]
-    shown = [title for title in drawn if sheets[title].visible]
-    if len(shown) > 1:
-        raise ValueError(f"sheets {checks.quote(shown)} all hold a floor; keep or show only one")
-    if drawn and not shown:
-        raise ValueError(f"sheet {checks.quote(drawn[0])} holds the floor but is hidden; show it")
-    title = max(shown or sheets, key=lambda t: (sheets[t].visible, len(cells[t])), default=None)
-    if title is None:
-        raise _no_drawing()
-    outline, rows = sheets[title].outline, _drawing(cells[title])
-    for row in sorted(outline.hidden_rows & rows.keys()):
-        raise ValueError(f"row {row} is hidden; show it or delete it")
-    for column in sorted({column for row in rows.values() for column in row}):
-        if outline.hides_column(column):
-            raise ValueError(f"column {column} is hidden; show it or delete it")
+    cells = {title: _tidied(sheet.unmerged()) for title, sheet in sheets.items()}
+    scores = {title: tables.Score(_shows_storage(rows), len(rows)) for title, rows in cells.items()}
+    title = tables.chosen_sheet(scores, [t for t in sheets if not sheets[t].visible], "a floor")
+    rows = _drawing(cells[title])
+    sheets[title].outline.refuse_hidden(rows, {c: c for row in rows.values() for c in row})
     return _from_sheet(rows)
 
 
@@ -70,7 +58,7 @@ def _from_csv(lines: list[str], separator: str) -> Grid:
         # Line by line, so that a stray quote cannot swallow the rows below it.
         table = [next(tables.records([line], separator), []) for line in lines]
     except csv.Error as error:
-        raise ValueError(f"it is not valid CSV ({error})") from None
+        raise tables.invalid_csv(error) from None
     rows = _drawing(_tidied({n: dict(enumerate(row, 1)) for n, row in enumerate(table, 1)}))
     # Some programs leave out the empty cells at the end of a row. That cannot be why a row is
     # short if the drawing has no other empty cells, or writes "." for no floor.
@@ -124,15 +112,6 @@ def _tidied(rows: Mapping[int, Mapping[int, Any]]) -> Cells:
     return {number: row for number, row in cells.items() if row}
 
 
-def _unmerged(sheet: workbooks.Sheet) -> tables.Rows:
-    """A character in merged cells holds for each of them."""
-    rows = {number: dict(row) for number, row in sheet.rows.items()}
-    for block in sheet.outline.merged:
-        for row in (rows[n] for n in block.rows if block.columns.start in rows.get(n, {})):
-            row |= dict.fromkeys(block.columns, row[block.columns.start])
-    return rows
-
-
 def _shows_storage(rows: Cells) -> bool:
     return any("#" in text and _is_drawn(text) and len(text) > 2 for text in _texts(rows).values())
 
@@ -183,9 +162,9 @@ def _drawn_rows(texts: Mapping[int, str]) -> list[int]:
         last += 1
     numbers = [n for n, text in texts.items() if first <= n <= last and text.strip()]
     if set(gaps := np.diff(numbers)) not in ({1}, {2}, set()):  # some programs double every break
-        raise ValueError(
-            f"row {numbers[np.argmax(gaps > 1)] + 1}, column 1: an empty row cuts the drawing in "
-            "two; delete the row, or the part that does not belong"
+        raise checks.InputError(
+            "an empty row cuts the drawing in two; delete it, or the part that does not belong",
+            place=_place(numbers[np.argmax(gaps > 1)] + 1, 1),
         )
     return numbers
 
@@ -193,9 +172,10 @@ def _drawn_rows(texts: Mapping[int, str]) -> list[int]:
 def _check_characters(rows: Cells) -> None:
     for number, row in rows.items():
         for column in sorted(i for i, text in row.items() if text not in legend.KINDS):
-            raise ValueError(
-                f"row {number}, column {column}: unknown character {checks.quote(row[column])}; "
-                f"draw one to a cell, with {legend.SUMMARY}, and put remarks below an empty row"
+            raise checks.InputError(
+                f"unknown character {checks.quote(row[column])}; draw one to a cell, "
+                f"with {legend.SUMMARY}, and put remarks below an empty row",
+                place=_place(number, column),
             )
 
 
@@ -203,10 +183,10 @@ def _check_widths(ends: Mapping[int, int], left: int) -> None:
     usual = Counter(ends.values()).most_common(1)[0][0]
     for number, end in ends.items():
         if end != usual:
-            raise ValueError(
-                f"row {number}, column {min(end, usual) + 1}: the row has {end - left + 1:,} "
-                f"cells where others have {usual - left + 1:,}; make the rows equally long, "
-                "with . where there is no floor"
+            raise checks.InputError(
+                f"the row has {end - left + 1:,} cells where others have {usual - left + 1:,}; "
+                "make the rows equally long, with . where there is no floor",
+                place=_place(number, min(end, usual) + 1),
             )
 
 
@@ -219,20 +199,11 @@ def _grid(rows: Cells) -> Grid:
     for line, row in zip(characters, rows.values(), strict=True):
         line[np.array(list(row)) - left] = list(row.values())
 
-    def as_in_the_file(message: object) -> str:
-        def place(found: re.Match[str]) -> str:
-            return f"row {numbers[int(found[1]) - 1]}, column {int(found[2]) + left - 1}"
+    return legend.grid(characters, lambda cell: _place(numbers[cell[0]], left + cell[1]))
 
-        return re.sub(r"row (\d+), column (\d+)", place, str(message))
 
-    with warnings.catch_warnings(record=True, action="always") as doubts:
-        try:
-            grid = legend.grid(characters)
-        except ValueError as error:
-            raise ValueError(as_in_the_file(error)) from None
-    for doubt in doubts or ():
-        warnings.warn(as_in_the_file(doubt.message), doubt.category, stacklevel=2)
-    return grid
+def _place(row: int, column: int) -> str:
+    return f"row {row}, column {column}"
 
 
 def _no_drawing() -> ValueError:

@@ -3,12 +3,11 @@
 import dataclasses
 import os
 import re
-from pathlib import Path
 from typing import Any
 
 from rmfs_lib import checks
 from rmfs_lib.floor import Grid, GridFloor
-from rmfs_lib.reading import drawings, workbooks, xlayo
+from rmfs_lib.reading import drawings, files, workbooks, xlayo
 from rmfs_lib.reading.text import decode
 from rmfs_lib.warehouse import Warehouse
 
@@ -44,17 +43,8 @@ def contents(path: str | os.PathLike[str]) -> tuple[Grid, Fields]:
     """The cells in a file, and the fields that it gives."""
     if not isinstance(path, str | os.PathLike):
         raise ValueError(f"path must name a drawing or a .xlayo file, not {checks.quote(path)}")
-    name = os.fspath(path) if os.fspath(path).isprintable() else checks.quote(os.fspath(path))
-    try:
-        if not (source := Path(path).expanduser()).is_file():
-            raise ValueError("it is a folder" if source.is_dir() else "there is no such file")
-        if (size := source.stat().st_size) > MOST_BYTES:
-            raise ValueError(f"it has {size:,} bytes; the limit is {MOST_BYTES:,}")
+    with files.reading(path, MOST_BYTES) as source:
         return _parsed(source.read_bytes(), source.suffix.lower())
-    except OSError as error:
-        raise ValueError(f"{name}: it cannot be read ({error.strerror})") from None
-    except ValueError as error:
-        raise ValueError(f"{name}{',' if str(error).startswith('row ') else ':'} {error}") from None
 
 
 def assembled(grid: Grid, written: Fields, given: Fields) -> Warehouse:
@@ -69,18 +59,10 @@ def assembled(grid: Grid, written: Fields, given: Fields) -> Warehouse:
     return Warehouse(floor=floor, **fields)
 
 
-def _text(content: bytes) -> str:
-    """A floor is plain ASCII, so it does not matter in which code page its remarks are."""
-    try:
-        return decode(content)
-    except ValueError:
-        return decode(content.decode("latin-1").removeprefix("ï»¿").encode())
-
-
 def _parsed(content: bytes, suffix: str) -> tuple[Grid, Fields]:
     if content.startswith(workbooks.MARK) or suffix == ".xlsx":
         return drawings.from_xlsx(content), {}
-    text = _text(content)
+    text = decode(content, fallback="latin-1")  # a floor is ASCII, whatever its remarks are in
     if suffix != ".xlayo" and "<LayoutConfiguration" not in text:
         return drawings.from_text(text), {}
     # An editor that saves in another encoding leaves the declaration as it was.

@@ -1,5 +1,7 @@
 """What the characters of a drawn floor mean: the kind of each cell, and the ways out of it."""
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -37,14 +39,14 @@ SUMMARY = (
 Ways = dict[int, Mask]  # for each direction, the cells that may be left in it
 
 
-def grid(characters: NDArray[np.str_]) -> Grid:
+def grid(characters: NDArray[np.str_], where: Callable[[Sequence[int]], str]) -> Grid:
     """The floor that rows by columns of known characters show. Stations are in reading order."""
     kinds = np.zeros(characters.shape, np.uint8)
     for character, kind in KINDS.items():
         kinds[characters == character] = kind
     moves = sum(way * cells for way, cells in _ways(characters, kinds).items())
     picking, replenishment = (np.argwhere(characters == c).tolist() for c in "PR")
-    return Grid(kinds, moves, picking, replenishment)
+    return Grid(kinds, moves, picking, replenishment, where=where)
 
 
 def _ways(characters: NDArray[np.str_], kinds: NDArray[np.uint8]) -> Ways:

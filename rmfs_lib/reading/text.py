@@ -4,6 +4,7 @@ import codecs
 import locale
 import re
 import unicodedata
+from contextlib import suppress
 
 from rmfs_lib import checks
 
@@ -21,25 +22,32 @@ _GROUPED = re.compile(
 )
 
 
-def decode(content: bytes) -> str:
-    """Text with plain line ends, from UTF-8, UTF-16, UTF-32 or a Windows code page."""
-    for attempt in encodings(content):
-        try:
-            text = content.decode(attempt).rstrip("\x1a\0").replace("\ufeff", "")
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return re.sub(r"\r+\n|\r", "\n", text)
-    raise ValueError(NOT_TEXT)
+def decode(content: bytes, fallback: str | None = None) -> str:
+    """Text with plain line ends, from Unicode, a Windows code page, or else the ``fallback``."""
+    try:
+        text = content.decode(encoding(content, whole=True))
+    except UnicodeDecodeError:
+        if fallback is None:
+            raise ValueError(NOT_TEXT) from None
+        text = content.removeprefix(codecs.BOM_UTF8).decode(fallback)
+    text = text.rstrip("\x1a\0").replace("\ufeff", "")
+    if "\0" in text:
+        raise ValueError(NOT_TEXT)
+    return re.sub(r"\r+\n|\r", "\n", text)
 
 
-def encodings(content: bytes) -> list[str]:
-    """The encodings that a file with this beginning may have, the likeliest first."""
-    if marked := [name for mark, name in _MARKS if content.startswith(mark)]:
-        return marked[:1]
+def encoding(content: bytes, whole: bool = False) -> str:
+    """The likeliest for these bytes, which are the ``whole`` file or a part of it."""
+    for mark, name in _MARKS:
+        if content.startswith(mark):
+            return name
     if 0 in content[:2]:  # UTF-16 without its mark
-        return ["utf-16-le" if content[0] else "utf-16-be"]
-    return ["utf-8-sig", *_code_pages(content)]
+        return "utf-16-le" if content[0] else "utf-16-be"
+    for name in ["utf-8-sig", *_code_pages(content)]:
+        with suppress(UnicodeDecodeError):
+            codecs.getincrementaldecoder(name)().decode(content, whole)
+            return name
+    return "utf-8-sig"
 
 
 def _code_pages(content: bytes) -> list[str]:

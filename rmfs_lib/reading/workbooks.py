@@ -1,10 +1,14 @@
-"""The cells of an xlsx workbook, and what a sheet merges or hides."""
+"""The cells of an xlsx workbook, and what a sheet merges or hides.
+
+python-calamine reads faster, but does not tell which rows are hidden. This uses private parts of
+openpyxl, so pyproject.toml caps its version.
+"""
 
 import contextlib
 import io
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -66,13 +70,36 @@ class Outline:
             self.merged.append(_block(attributes["ref"]))
 
     def hides_column(self, column: int) -> bool:
+        """Counted from 1."""
         return any(column in columns for columns in self.hidden_columns)
+
+    def refuse_hidden(self, rows: Iterable[int], columns: Mapping[int, object]) -> None:
+        """Nothing may count that cannot be seen. ``columns`` has the name to give each."""
+        hidden = [f"row {row}" for row in sorted(self.hidden_rows.intersection(rows))[:1]]
+        hidden += [f"column {checks.quote(columns[c])}" for c in columns if self.hides_column(c)]
+        if hidden:
+            raise ValueError(
+                f"{hidden[0]} is hidden or filtered out; show everything, and delete what should "
+                "not count"
+            )
 
 
 class Sheet(NamedTuple):
+    """A sheet that was read whole."""
+
     rows: Rows
     outline: Outline
     visible: bool
+
+    def unmerged(self, below: int = 0, columns: Collection[int] | None = None) -> Rows:
+        """With a value that is merged sideways in each of its cells, or those in ``columns``."""
+        rows = {number: dict(row) for number, row in self.rows.items()}
+        for block in self.outline.merged:
+            covered = [column for column in block.columns if columns is None or column in columns]
+            for number in block.rows:
+                if number > below and block.columns.start in rows.get(number, {}):
+                    rows[number] |= dict.fromkeys(covered, rows[number][block.columns.start])
+        return rows
 
 
 def sheets(content: bytes, most: int = MOST_UNPACKED) -> dict[str, Sheet]:

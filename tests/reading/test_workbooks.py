@@ -53,7 +53,7 @@ def test_what_is_hidden_outside_the_table_does_no_harm():
 @pytest.mark.parametrize(
     ("hide", "message"),
     [
-        (lambda sheet: setattr(sheet.row_dimensions[3], "hidden", True), "row 3: it is hidden"),
+        (lambda sheet: setattr(sheet.row_dimensions[3], "hidden", True), "row 3 is hidden"),
         (lambda sheet: sheet.column_dimensions.group("B", "C", hidden=True), "'to_pick_time' is h"),
         (lambda sheet: setattr(sheet, "sheet_state", "hidden"), "'Sheet' .* is hidden"),
     ],
@@ -78,7 +78,7 @@ def test_a_huge_merged_range_is_refused_however_it_is_spelt(reference):
 
 def test_a_row_of_no_height_is_hidden_too():
     content = saved(as_book(TABLE), '<row r="3"', '<row r="3" ht="0" customHeight="1"')
-    with pytest.raises(ValueError, match="row 3: it is hidden"):
+    with pytest.raises(ValueError, match="row 3 is hidden"):
         values(content)
 
 

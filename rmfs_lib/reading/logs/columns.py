@@ -1,6 +1,5 @@
 """A few columns of a long table, as text, from CSV or xlsx."""
 
-import codecs
 import csv
 import io
 import itertools
@@ -16,7 +15,7 @@ from rmfs_lib.reading import tables, workbooks
 from rmfs_lib.reading.logs.headings import Headings, Wanted
 from rmfs_lib.reading.logs.timestamps import Texts
 from rmfs_lib.reading.tables import Rows
-from rmfs_lib.reading.text import NOT_TEXT, encodings, plain
+from rmfs_lib.reading.text import NOT_TEXT, encoding, plain
 
 MOST_LINES, MOST_BYTES = 10_000_000, 2_000_000_000  # of a CSV file
 MOST_UNPACKED = 500_000_000  # bytes inside an xlsx file
@@ -35,14 +34,13 @@ class Columns:
 
     Attributes:
         top: The number of the heading row. Position i in a column is row ``top + 1 + i``.
-        paired: Whether the caller named a date and a time of day.
         beyond: What stands to the right of the last heading, if that shifts a row's cells.
     """
 
     top: int
     headings: Headings
     roles: dict[str, list[int]]
-    paired: bool
+    wanted: Wanted
     texts: dict[int, Texts] = field(default_factory=dict)
     beyond: Texts | None = None
     notes: list[str] = field(default_factory=list)
@@ -51,9 +49,9 @@ class Columns:
     def headed(cls, head: Rows, wanted: Wanted) -> "Columns":
         if not head:
             raise ValueError("it is empty")
-        top, _ = wanted.heading_row(head)
+        top, _ = tables.heading_row(head, wanted.known)
         headings = {column: plain(text) for column, text in head[top].items()}
-        return cls(top, headings, wanted.columns(headings), len(wanted.names["time"] or ()) == 2)
+        return cls(top, headings, wanted.columns(headings), wanted)
 
     @property
     def needed(self) -> list[int]:
@@ -75,15 +73,11 @@ def read(path: Path, wanted: Wanted) -> Columns:
                 raise ValueError(f"it is {what}; save it as plain CSV or xlsx")
         if start.startswith(workbooks.MARK):
             return _from_xlsx(file, wanted)
-        if (size := path.stat().st_size) > MOST_BYTES:
-            raise ValueError(
-                f"it has {size:,} bytes; the limit is {MOST_BYTES:,}, so take fewer days"
-            )
         try:
             with io.TextIOWrapper(file, _survey(file), "backslashreplace") as text:
                 return _from_csv(text, wanted)
         except csv.Error as error:
-            raise ValueError(f"it is not valid CSV ({error}); is a quote left open?") from None
+            raise tables.invalid_csv(error) from None
 
 
 def _survey(file: IO[bytes]) -> str:
@@ -99,14 +93,7 @@ def _survey(file: IO[bytes]) -> str:
         if not sample and (not block.isascii() or 0 in block[:2]):
             sample = block
     file.seek(0)
-    candidates = encodings(sample)
-    for encoding in candidates:
-        try:
-            codecs.getincrementaldecoder(encoding)().decode(sample)
-        except UnicodeDecodeError:
-            continue
-        return encoding
-    return candidates[0]
+    return encoding(sample)
 
 
 def _from_csv(text: IO[str], wanted: Wanted) -> Columns:
@@ -115,13 +102,9 @@ def _from_csv(text: IO[str], wanted: Wanted) -> Columns:
     start = text.read(_HEAD_CHARACTERS)
     if (content := start.rstrip("\0")).count("\0") > 1 + len(content) // 500:
         raise ValueError(NOT_TEXT)
-    heads = {
-        separator: list(itertools.islice(tables.records(io.StringIO(start), separator), _HEAD_ROWS))
-        for separator in tables.SEPARATORS
-    }
-    separator = max(heads, key=lambda s: wanted.heading_row(tables.filled(heads[s]))[1])
-    found = Columns.headed(tables.filled(heads[separator]), wanted)
-    width = len(heads[separator][found.top - 1])
+    separator, head = tables.split(start, wanted.known, _HEAD_ROWS)
+    found = Columns.headed(tables.filled(head), wanted)
+    width = len(head[found.top - 1])
     body = _Body(text, separator, found.top, width + 1)
     try:
         frame = pd.read_csv(
@@ -136,7 +119,7 @@ def _from_csv(text: IO[str], wanted: Wanted) -> Columns:
         )
     except pd.errors.ParserError as error:
         _check_quotes(text, separator, width)
-        raise csv.Error(str(error).strip()) from None
+        raise tables.invalid_csv(error) from None
     if body.lines > len(frame):
         _check_quotes(text, separator, width)
     found.texts = {column: frame[str(column)].to_numpy() for column in found.needed}
@@ -195,12 +178,8 @@ def _from_xlsx(file: IO[bytes], wanted: Wanted) -> Columns:
     for block in outline.merged:  # a value merged downwards holds for each row
         if (column := texts.get(block.columns.start)) is not None and block.rows.start <= size:
             column[block.rows.start : block.rows.stop] = column[block.rows.start]
-    for row in sorted(outline.hidden_rows):
-        if found.top < row <= size and any(column[row] for column in texts.values()):
-            raise ValueError(
-                f"row {row} is hidden or filtered out; show all rows, and delete those that "
-                "should not count"
-            )
+    hidden = (row for row in outline.hidden_rows if found.top < row <= size)
+    outline.refuse_hidden((row for row in hidden if any(x[row] for x in texts.values())), {})
     found.notes += [
         f"Column {checks.quote(found.headings[column])} is hidden, and was read all the same."
         for column in itertools.chain(*found.roles.values())
@@ -212,19 +191,14 @@ def _from_xlsx(file: IO[bytes], wanted: Wanted) -> Columns:
 
 def _log_sheet(book: Any, wanted: Wanted) -> tuple[Any, Rows]:
     """The one visible sheet whose headings fill the most roles, and its first rows."""
-    heads = {sheet: _head(sheet) for sheet in book.worksheets if sheet.sheet_state == "visible"}
-    if not heads:
-        raise ValueError("all its sheets are hidden; show the one with the orders")
-    scores = {}
-    for sheet, head in heads.items():
-        top, (roles, _) = wanted.heading_row(head)
-        scores[sheet] = roles if wanted.candidates("time", head.get(top, {})) else 0
-    best = max(heads, key=lambda sheet: (scores[sheet], len(heads[sheet])))
-    if len(rivals := [s.title for s in heads if scores[s] >= min(max(scores[best], 1), 2)]) > 1:
-        raise ValueError(
-            f"sheets {checks.quote(rivals)} may all hold orders; keep or show only one"
-        )
-    return best, heads[best]
+    heads, scores = {sheet.title: _head(sheet) for sheet in book.worksheets}, {}
+    for title, head in heads.items():
+        top, score = tables.heading_row(head, wanted.known)
+        timed = wanted.candidates("time", head.get(top, {}))
+        scores[title] = tables.Score(score.known if timed else 0, len(head))
+    hidden = [sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"]
+    title = tables.chosen_sheet(scores, hidden, "orders")
+    return book[title], heads[title]
 
 
 def _head(sheet: Any) -> Rows:

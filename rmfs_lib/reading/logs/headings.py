@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from rmfs_lib import checks
-from rmfs_lib.reading.tables import TITLE_ROWS, Rows
 from rmfs_lib.reading.text import field_name, unaccented
 
 Headings = Mapping[int, str]  # by column, from 1
@@ -47,28 +46,38 @@ _LATER = re.compile(  # than the order's arrival, or not about it
     r"|finish|fulfil|closed|cancel|paid|pay|birth|export|print|pack|pick(?!_?(list|order))|lead"
     r"|zone|duration|liefer|versand|livraison|entrega|(^|_)(by|end|done|eta|required|requested)(_|$)"
 )
-_HOW = {
-    "time": "time=, or a date and a time of day with time=(date, time)",
-    "order": "order=",
-    "quantity": "quantity=",
-    "pods": "pods=",
-}
+ROLES = ("time", *_PATTERNS)
 
 
 @dataclass(frozen=True)
 class Wanted:
-    """The headings that the caller named. None leaves a role to be guessed, and () unfilled."""
+    """The headings that the caller named.
+
+    Attributes:
+        names: By role. None leaves a role to be guessed, and () unfilled.
+        suffix: What the caller's arguments have after the role, as in ``time_column``.
+    """
 
     names: Mapping[str, tuple[str, ...] | None]
+    suffix: str = ""
 
-    def heading_row(self, rows: Rows) -> tuple[int, tuple[int, int]]:
-        """The first row that fills the most roles and then is the widest, with these two counts."""
-        scores = {
-            number: (sum(bool(self.candidates(role, row)) for role in _HOW), len(row))
-            for number, row in list(rows.items())[:TITLE_ROWS]
-        }
-        top = max(scores, key=scores.__getitem__, default=0)
-        return top, scores.get(top, (0, 0))
+    @classmethod
+    def of(cls, given: Mapping[str, object], suffix: str = "") -> "Wanted":
+        """From each role's argument, as ``read_orders`` describes them."""
+        return cls({role: _names(role, value) for role, value in given.items()}, suffix)
+
+    def argument(self, role: str) -> str:
+        """The caller's, for advice."""
+        return f"{role}{self.suffix}="
+
+    @property
+    def time_pair(self) -> str:
+        """How the caller names a date and a time of day."""
+        return self.argument("time") + ("'Date + Time'" if self.suffix else "(date, time)")
+
+    def known(self, row: Headings) -> int:
+        """The number of roles that a row's cells fill."""
+        return sum(bool(self.candidates(role, row)) for role in ROLES)
 
     def candidates(self, role: str, headings: Headings) -> list[int]:
         if (names := self.names[role]) is not None:
@@ -87,38 +96,43 @@ class Wanted:
         roles: dict[int, str] = {}
         for role, names in self.names.items():
             for name in names or ():
+                given = f"{self.argument(role)}{checks.quote(name)}"
                 if not (named := _named(name, headings)):
                     hint = checks.suggestion(name, headings.values())
-                    raise ValueError(f"{role}={checks.quote(name)} heads no column; {hint}")
+                    raise ValueError(f"{given} heads no column; {hint}")
                 if len(named) > 1:
-                    raise ValueError(f"{role}={checks.quote(name)} heads two columns; rename one")
+                    raise ValueError(f"{given} heads two columns; rename one")
                 if named[0] in roles:
                     raise ValueError(
-                        f"{roles[named[0]]}= and {role}= both name {checks.quote(name)}; "
-                        "give each its own column"
+                        f"{self.argument(roles[named[0]])} and {self.argument(role)} both name "
+                        f"{checks.quote(name)}; give each its own column"
                     )
                 roles[named[0]] = role
-        found = {role: self.candidates(role, headings) for role in _HOW}
+        found = {role: self.candidates(role, headings) for role in ROLES}
         if not found["time"]:
             raise ValueError(
                 f"none of its headings, {listed(headings)}, says when an order came; "
-                f"head that column 'order time', or name it with {_HOW['time']}"
+                f"head that column 'order time', or name it with {self._how('time')}"
             )
         for role in _PATTERNS:
             if len(found[role]) > 1:
-                raise doubt(role, {column: headings[column] for column in found[role]})
+                raise self.ambiguous(role, {column: headings[column] for column in found[role]})
         return {role: columns for role, columns in found.items() if columns}
+
+    def ambiguous(self, role: str, rivals: Headings) -> ValueError:
+        """The refusal if several columns could fill a role."""
+        return ValueError(
+            f"the {role} may be in any of the columns {listed(rivals)}; "
+            f"keep one, or name it with {self._how(role)}"
+        )
+
+    def _how(self, role: str) -> str:
+        pair = f", or a date and a time of day with {self.time_pair}" if role == "time" else ""
+        return self.argument(role) + pair
 
     def _taken(self, headings: Headings) -> set[int]:
         names = [name for names in self.names.values() for name in names or ()]
         return {column for name in names for column in _named(name, headings)}
-
-
-def doubt(role: str, rivals: Headings) -> ValueError:
-    return ValueError(
-        f"the {role} may be in any of the columns {listed(rivals)}; "
-        f"keep one, or name it with {_HOW[role]}"
-    )
 
 
 def listed(headings: Headings) -> str:
@@ -129,6 +143,21 @@ def listed(headings: Headings) -> str:
 def counts_pods(heading: str) -> bool:
     """Whether a column of sizes says that it is in pods, and so not in lines."""
     return "pod" in _words(heading)
+
+
+def _names(role: str, given: object) -> tuple[str, ...] | None:
+    if given is None:
+        return None
+    if given is False and role != "time":
+        return ()
+    pair = role == "time" and isinstance(given, list | tuple) and len(given) in (1, 2)
+    names = tuple(given) if pair and isinstance(given, list | tuple) else (given,)
+    if not all(isinstance(name, str) and name.strip() for name in names):
+        other = "the two of a date and a time of day" if role == "time" else "False for none"
+        raise ValueError(
+            f"{role} must be a column's heading, or {other}, not {checks.quote(given)}"
+        )
+    return names
 
 
 def _named(name: str, headings: Headings) -> list[int]:

@@ -3,7 +3,6 @@
 import datetime
 import os
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 from rmfs_lib import checks
 from rmfs_lib._frozen import Floats
 from rmfs_lib.operations import DAY, HOUR, Orders
+from rmfs_lib.reading import files
 from rmfs_lib.reading.logs import columns, headings
 from rmfs_lib.reading.logs.cells import OrderNumbers
 from rmfs_lib.reading.logs.lines import Lines
@@ -53,38 +53,26 @@ def read_orders(
         ValueError: If the file leaves a doubt, such as two columns of times, dates without a time
             of day, mixed formats, or more than 5% of lines that cannot be read.
     """
+    given = {"time": time, "order": order, "quantity": quantity, "pods": pods}
+    return read_log(path, headings.Wanted.of(given), day_first, lines_per_pod)
+
+
+def read_log(
+    path: str | os.PathLike[str],
+    wanted: headings.Wanted,
+    day_first: bool | None,
+    lines_per_pod: float,
+) -> Orders:
+    """``read_orders`` for a caller with other names for its arguments."""
     if not isinstance(path, str | os.PathLike):
         raise ValueError(f"path must name a CSV or xlsx file, not {checks.quote(path)}")
     if not isinstance(day_first, bool | np.bool_ | None):
         raise ValueError(f"day_first must be True, False or None, not {checks.quote(day_first)}")
     checks.number("lines_per_pod", lines_per_pod, "a number, 1 or more", lambda x: x >= 1)
-    given = {"time": time, "order": order, "quantity": quantity, "pods": pods}
-    wanted = headings.Wanted({role: _names(role, value) for role, value in given.items()})
-    file = os.fspath(path) if os.fspath(path).isprintable() else checks.quote(os.fspath(path))
-    try:
-        if not (source := Path(path).expanduser()).is_file():
-            raise ValueError("it is a folder" if source.is_dir() else "there is no such file")
+    limit = f"{columns.MOST_BYTES:,}, so take fewer days"
+    with files.reading(path, columns.MOST_BYTES, limit) as source:
         lines = Lines(columns.read(source, wanted), None if day_first is None else bool(day_first))
         return _orders(lines, wanted, float(lines_per_pod))
-    except OSError as error:
-        raise ValueError(f"{file}: it cannot be read ({error.strerror})") from None
-    except ValueError as error:
-        raise ValueError(f"{file}: {error}") from None
-
-
-def _names(role: str, given: object) -> tuple[str, ...] | None:
-    if given is None:
-        return None
-    if given is False and role != "time":
-        return ()
-    pair = role == "time" and isinstance(given, list | tuple) and len(given) in (1, 2)
-    names = tuple(given) if pair and isinstance(given, list | tuple) else (given,)
-    if not all(isinstance(name, str) and name.strip() for name in names):
-        other = "the two of a date and a time of day" if role == "time" else "False for none"
-        raise ValueError(
-            f"{role} must be a column's heading, or {other}, not {checks.quote(given)}"
-        )
-    return names
 
 
 def _orders(lines: Lines, wanted: headings.Wanted, lines_per_pod: float) -> Orders:
@@ -93,7 +81,8 @@ def _orders(lines: Lines, wanted: headings.Wanted, lines_per_pod: float) -> Orde
     if lines_per_pod != 1 and headings.counts_pods(taken.get("pods", "")):
         raise ValueError(
             f"lines_per_pod={lines_per_pod:g} has no meaning, since column "
-            f"{checks.quote(taken['pods'])} counts pods already; leave it out, or give pods=False"
+            f"{checks.quote(taken['pods'])} counts pods already; leave it out, "
+            f"or give {wanted.argument('pods')}False"
         )
     if lines.orders is None:
         times, names = lines.times[lines.kept], None
@@ -120,10 +109,11 @@ def _check_rows_are_orders(lines: Lines, times: Floats) -> None:
     used = {*lines.time_columns, *lines.columns.values()}
     others = {c: heading for c, heading in lines.table.headings.items() if c not in used}
     if lines.sizes is None and others and len(np.unique(times)) < (1 - SHARED_TIMES) * len(times):
+        argument = lines.table.wanted.argument("order")
         raise ValueError(
             f"many rows share a time, but none of the headings {headings.listed(others)} says "
-            "which order they belong to; head that column 'order', name it with order=, or give "
-            "order=False if each row is an order"
+            f"which order they belong to; head that column 'order', name it with {argument}, "
+            f"or give {argument}False if each row is an order"
         )
     size = " of one line" if lines.sizes is None else ""
     lines.notes.append(f"No column numbers the orders, so each row is an order{size}.")
@@ -146,29 +136,28 @@ def _grouped(
         )
     sizes = rows.astype(float)
     if lines.sizes is not None:
-        sizes = _sizes(
-            lines, orders, rows, lines.sizes[lines.kept], wanted.names["pods"] is not None
-        )
+        sizes = _sizes(lines, orders, rows, lines.sizes[lines.kept])
     elif rows.max() == 1:
-        lines.notes.append("Each order has one row, so one pod; pods= names a column of sizes.")
+        hint = f"{wanted.argument('pods')} names a column of sizes"
+        lines.notes.append(f"Each order has one row, so one pod; {hint}.")
     return first[rows > 0], sizes[rows > 0], numbers.names[rows > 0]
 
 
-def _sizes(
-    lines: Lines, orders: NDArray[np.intp], rows: NDArray[np.intp], sizes: Floats, named: bool
-) -> Floats:
+def _sizes(lines: Lines, orders: NDArray[np.intp], rows: NDArray[np.intp], sizes: Floats) -> Floats:
     """The sum over each order's rows, unless every row repeats its order's total."""
     low, high = _extremes(orders, sizes, len(rows))
+    wanted = lines.table.wanted
     heading = checks.quote(lines.table.headings[lines.columns["pods"]])
     if (several := rows > 1).any() and np.all(low[several] == high[several]):
         if np.all(high[rows > 0] == rows[rows > 0]):
             lines.notes.append(f"{heading} repeats each order's number of rows, and counted once.")
             return high
-        if high[several].max() > 1 and not named:
+        if high[several].max() > 1 and wanted.names["pods"] is None:
+            argument = wanted.argument("pods")
             raise ValueError(
                 f"column {heading} is the same in all rows of an order, so it may be each row's "
-                f"or the whole order's; give pods={heading} to add it up, "
-                "or pods=False to count rows"
+                f"or the whole order's; give {argument}{heading} to add it up, "
+                f"or {argument}False to count rows"
             )
     if several.any():
         lines.notes.append(f"{heading} was added up over the rows of each order.")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rmfs_lib import checks
-from rmfs_lib.reading.logs import headings, timestamps
+from rmfs_lib.reading.logs import timestamps
 from rmfs_lib.reading.logs.columns import Columns
 from rmfs_lib.reading.logs.timestamps import Style, Timestamps
 
@@ -19,7 +19,7 @@ def find(table: Columns) -> tuple[list[int], list[Timestamps]]:
         [column for column in found if kinds[column] == kind]
         for kind in ("moment", "date", "clock", "")
     )
-    if table.paired:
+    if len(table.wanted.names["time"] or ()) == 2:  # the caller named a date and a time of day
         choices = [[d, c] for d in dates + moments for c in clocks + moments if d != c][:1]
     else:
         choices = [[column] for column in moments] + [[d, c] for d in dates for c in clocks]
@@ -27,7 +27,7 @@ def find(table: Columns) -> tuple[list[int], list[Timestamps]]:
             choices += [[c] for c in dates + clocks if _contradicts(found[c], found[moments[0]])]
     if len(choices) > 1:
         rivals = {column: table.headings[column] for choice in choices for column in choice}
-        raise headings.doubt("time", dict(sorted(rivals.items())))
+        raise table.wanted.ambiguous("time", dict(sorted(rivals.items())))
     if choices:
         return choices[0], [found[column] for column in choices[0]]
     unread = [column for column in unread if np.any(found[column].styles != Style.BLANK)]
@@ -39,14 +39,16 @@ def find(table: Columns) -> tuple[list[int], list[Timestamps]]:
     what = "times of day but no dates" if column in clocks else "no times that can be read"
     raise ValueError(
         f"column {checks.quote(table.headings[column])} has {what}, such as "
-        f"{table.cite(column, first)}; write them as 2024-12-31 14:05, or name another with time="
+        f"{table.cite(column, first)}; write them as 2024-12-31 14:05, "
+        f"or name another with {table.wanted.argument('time')}"
     )
 
 
 def no_time_of_day(table: Columns, column: int, position: int) -> ValueError:
     return ValueError(
         f"{table.cite(column, position)}, column {checks.quote(table.headings[column])}, is a date "
-        "without a time of day; export the times too, or name both columns with time=(date, time)"
+        "without a time of day; export the times too, "
+        f"or name both columns with {table.wanted.time_pair}"
     )
 
 

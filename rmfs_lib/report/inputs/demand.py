@@ -1,8 +1,7 @@
 """A scenario's day: its ``Operations``, and the parameters from which they came."""
 
-import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -41,15 +40,16 @@ class Day:
         for field, (replaced, why) in _REPLACES.items():
             for other in replaced:
                 if field in given and (other in given or other in others):
-                    raise ValueError(
-                        f"{other} cannot be given with {field}, {why}; leave one of them empty"
+                    raise checks.InputError(
+                        f"{other} cannot be given with {field}, {why}; leave one of them empty",
+                        other,
                     )
         options = FrozenMap((field, given[field]) for field in LOG if field in given)
         fields = {f: x for f, x in given.items() if f not in options and f != "order_log"}
         if "order_log" not in given:
             for field, value in options.items():
-                raise ValueError(
-                    f"{field}={checks.quote(value)} would be ignored; give order_log too"
+                raise checks.InputError(
+                    f"{field}={checks.quote(value)} would be ignored; give order_log too", field
                 )
             return cls(Operations(**fields), None, options)
         operations = Operations(**fields)  # checked first, since a log can be long
@@ -66,14 +66,16 @@ class Day:
         """The warehouse with this day's demand, as a mean over all hours."""
         for time, count in dict(self.parameters()["open_stations"] or {}).items():
             if count > site.pick_stations:
-                raise ValueError(
+                raise checks.InputError(
                     f"open_stations at {time} is {count}, but pick_stations is "
-                    f"{site.pick_stations}; open no more stations than there are"
+                    f"{site.pick_stations}; open no more stations than there are",
+                    "open_stations",
                 )
             if count and not any(site.shares[:count]):
-                raise ValueError(
+                raise checks.InputError(
                     f"open_stations at {time} is {count}, but pick_shares sends nothing to the "
-                    "stations that are then open; put those with a share first"
+                    "stations that are then open; put those with a share first",
+                    "open_stations",
                 )
         if "pods_per_order" in self.replaced:
             site = site.replace(pods_per_order=self.operations.mean_pods)
@@ -100,21 +102,16 @@ def _orders(log: Path, options: Mapping[str, Any]) -> Orders:
         stat = log.stat()
         return _read(log, options, (stat.st_mtime_ns, stat.st_size))
     except (ValueError, OSError) as error:
-        raise ValueError(f"order_log: {_in_our_names(str(error))}") from None
+        raise checks.InputError(f"order_log: {error}", "order_log") from None
 
 
 @lru_cache(maxsize=4)  # the rows of a table mostly share their log
 def _read(log: Path, options: Mapping[str, Any], _version: tuple[int, int]) -> Orders:
-    from rmfs_lib.reading.logs.orders import read_orders  # loads pandas
+    from rmfs_lib.reading.logs.headings import ROLES, Wanted
+    from rmfs_lib.reading.logs.orders import read_log  # loads pandas
 
-    arguments = {field.removesuffix("_column"): value for field, value in options.items()}
-    if isinstance(time := arguments.get("time"), str):
-        arguments["time"] = time.split(" + ") if " + " in time else time
-    orders = read_orders(log, **arguments)
-    return replace(orders, notes=tuple(map(_in_our_names, orders.notes)))
-
-
-def _in_our_names(advice: str) -> str:
-    """The reader's advice names its own arguments, which are called otherwise here."""
-    advice = advice.replace("time=(date, time)", "time='Date + Time'")
-    return re.sub(r"\b(time|order|quantity|pods)=", r"\1_column=", advice)
+    given = {role: options.get(f"{role}_column") for role in ROLES}
+    if isinstance(given["time"], str):
+        given["time"] = given["time"].split(" + ")
+    wanted = Wanted.of(given, suffix="_column")
+    return read_log(log, wanted, options.get("day_first"), options.get("lines_per_pod", 1))

@@ -1,11 +1,11 @@
 """From a file and ``-p`` options to checked scenarios, or to one line that says what is wrong."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from rmfs_lib import checks
+from rmfs_lib.reading import files, workbooks
 from rmfs_lib.reading.text import decode
 from rmfs_lib.report.inputs import assumptions, documents, scenario_tables
 from rmfs_lib.report.inputs.documents import Entry
@@ -28,44 +28,30 @@ def scenarios(
     overrides = _values([Entry("", label, value) for label, value in options], "-p", Path())
     if path is None:
         return _scenario(overrides, "-p")
-    file = str(path) if str(path).isprintable() else checks.quote(str(path))
-    try:
-        content = _content(path)
-        if path.suffix.lower() in DOCUMENTS:
-            written, table = documents.entries(decode(content)), None
+    file = files.name(path)
+    with files.reading(path, MOST_BYTES, "1 MB") as source:
+        content, suffix = source.read_bytes(), source.suffix.lower()
+        if suffix in DOCUMENTS:
+            written = documents.entries(decode(content))
+        elif suffix not in TABLES:
+            raise ValueError(f"its name must end in one of {', '.join(DOCUMENTS + TABLES)}")
         else:
-            workbook = content.startswith(b"PK\x03\x04") or path.suffix.lower() == ".xlsx"
-            table = (
-                scenario_tables.from_xlsx(content)
-                if workbook
-                else scenario_tables.from_csv(decode(content))
-            )
+            if content.startswith(workbooks.MARK) or suffix == ".xlsx":
+                table = scenario_tables.from_xlsx(content)
+            else:
+                table = scenario_tables.from_csv(decode(content))
             rows = table.scenarios()
-    except ValueError as error:
-        raise ValueError(f"{file}{',' if str(error).startswith('row') else ':'} {error}") from None
-    if table is None:
-        return _scenario(_values(written, file, path.parent) | overrides, file)
+    if suffix in DOCUMENTS:
+        return _scenario(_values(written, file, source.parent) | overrides, file)
     return [
         _scenario(
             {"name": ("", f"Scenario {number}")}
-            | _values(row, file, path.parent, table.doubt_points)
+            | _values(row, file, source.parent, table.doubt_points)
             | overrides,
             f"{file}, {place}",
         )
         for number, (place, row) in enumerate(rows.items(), start=1)
     ]
-
-
-def _content(path: Path) -> bytes:
-    if path.suffix.lower() not in DOCUMENTS + TABLES:
-        raise ValueError(f"its name must end in one of {', '.join(DOCUMENTS + TABLES)}")
-    if not path.is_file():
-        raise ValueError("there is no such file")
-    with path.open("rb") as file:
-        content = file.read(MOST_BYTES + 1)
-    if len(content) > MOST_BYTES:
-        raise ValueError(f"it has {path.stat().st_size:,} bytes; the limit is 1 MB")
-    return content
 
 
 def _values(
@@ -76,7 +62,7 @@ def _values(
     left_out = set()
     for entry in entries:
         where = f"{source}, {entry.place}" if entry.place else source
-        try:
+        with checks.located(where):
             if REMARKS.fullmatch(field := known_field(entry.label)):
                 continue
             if field in values:
@@ -85,8 +71,6 @@ def _values(
             values[field] = where, folder / value if field in PATHS and value else value
             if entry.filled_in and field in defaults and value == defaults[field]:
                 left_out.add(field)
-        except ValueError as error:
-            raise ValueError(f"{where}: {error}") from None
     return {field: entry for field, entry in values.items() if field not in left_out}
 
 
@@ -94,6 +78,6 @@ def _scenario(values: Values, source: str) -> Scenario:
     try:
         return Scenario.of({field: value for field, (_, value) in values.items()})
     except ValueError as error:
-        # Every refusal names the field at fault first.
-        culprit = next((word for word in re.findall(r"\w+", str(error)) if word in values), None)
-        raise ValueError(f"{values[culprit][0] if culprit else source}: {error}") from None
+        field = getattr(error, "field", None)
+        place = values[field][0] if field in values else source
+        raise checks.InputError(str(error), field, place) from None

@@ -28,7 +28,9 @@ def warehouse(given: Mapping[str, Any]) -> tuple[Warehouse, FloorPlan | None]:
         _refuse(fields, tuple(DRAWN), "would be ignored; give floor_plan too")
         if floor := {field: fields.pop(field) for field in FLOOR if field in fields}:
             if missing := [field for field in ("length", "width", "speed") if field not in floor]:
-                raise ValueError(f"{next(iter(floor))} needs {' and '.join(missing)} too")
+                raise checks.InputError(
+                    f"{next(iter(floor))} needs {' and '.join(missing)} too", next(iter(floor))
+                )
             fields["floor"] = Floor(**floor)
         return Warehouse(**fields), None
     _refuse(fields, ("length", "width"), "cannot be given with floor_plan; give cell_size instead")
@@ -37,7 +39,7 @@ def warehouse(given: Mapping[str, Any]) -> tuple[Warehouse, FloorPlan | None]:
         stat = path.stat() if path.is_file() else None
         grid, written, notes = _read(path, stat and (stat.st_mtime_ns, stat.st_size))
     except (ValueError, OSError) as error:
-        raise ValueError(f"floor_plan: {error}") from None
+        raise checks.InputError(f"floor_plan: {error}", "floor_plan") from None
     if not grid.replenishment:  # then the layout has no tie to win
         Warehouse(layout=fields.get("layout", "combi"))  # but it must be one
         fields["layout"] = "combi"
@@ -53,7 +55,7 @@ def possible_layouts(site: Warehouse) -> tuple[str, ...]:
 
 def _refuse(fields: Mapping[str, Any], names: tuple[str, ...], why: str) -> None:
     for name in (name for name in names if name in fields):
-        raise ValueError(f"{name}={checks.quote(fields[name])} {why}")
+        raise checks.InputError(f"{name}={checks.quote(fields[name])} {why}", name)
 
 
 @lru_cache(maxsize=4)  # the rows of a table mostly share their floor
