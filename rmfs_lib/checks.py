@@ -64,6 +64,10 @@ def non_negative(field: str, value: object) -> float:
     return number(field, value, "a finite number, 0 or more", lambda x: x >= 0)
 
 
+def one_or_more(field: str, value: object) -> float:
+    return number(field, value, "a number of 1 or more", lambda x: x >= 1)
+
+
 def share(field: str, value: object) -> float:
     return number(field, value, "a number from 0 to 1", lambda x: 0 <= x <= 1)
 

@@ -82,8 +82,6 @@ def _dumped(floor: Floor | GridFloor) -> dict[str, Any]:
     return floor.as_dict() if isinstance(floor, GridFloor) else dataclasses.asdict(floor)
 
 
-_one_or_more = partial(checks.number, wanted="a number of 1 or more", accept=lambda x: x >= 1)
-
 Positive = Annotated[float, _by(checks.positive)]
 NonNegative = Annotated[float, _by(checks.non_negative)]
 Count = Annotated[int, _by(partial(checks.whole, low=1, high=checks.MAX_NODES))]
@@ -147,7 +145,7 @@ class Warehouse(BaseModel):
         0, description="charging points, with one queue; 0 leaves charging out"
     )
     charge_time: Positive | None = Field(None, description="mean time on a charger (s)")
-    tasks_per_charge: Annotated[float, _by(_one_or_more)] | None = Field(
+    tasks_per_charge: Annotated[float, _by(checks.one_or_more)] | None = Field(
         None, description="mean tasks that a robot does between charges"
     )
     to_charger_time: NonNegative | None = Field(

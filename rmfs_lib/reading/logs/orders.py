@@ -68,7 +68,7 @@ def read_log(
         raise ValueError(f"path must name a CSV or xlsx file, not {checks.quote(path)}")
     if not isinstance(day_first, bool | np.bool_ | None):
         raise ValueError(f"day_first must be True, False or None, not {checks.quote(day_first)}")
-    checks.number("lines_per_pod", lines_per_pod, "a number, 1 or more", lambda x: x >= 1)
+    checks.one_or_more("lines_per_pod", lines_per_pod)
     limit = f"{columns.MOST_BYTES:,}, so take fewer days"
     with files.reading(path, columns.MOST_BYTES, limit) as source:
         lines = Lines(columns.read(source, wanted), None if day_first is None else bool(day_first))

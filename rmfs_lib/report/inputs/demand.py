@@ -53,6 +53,7 @@ class Day:
                 )
             return cls(Operations(**fields), None, options)
         operations = Operations(**fields)  # checked first, since a log can be long
+        checks.one_or_more("lines_per_pod", options.get("lines_per_pod", 1))
         log = Path(given["order_log"]).resolve()
         return cls(operations.replace(orders=_orders(log, options)), log, options)
 

@@ -99,6 +99,7 @@ def test_yaml_times_here_and_after_papermill(text, tmp_path):
         ),
         ("order_log: log.csv\npods_per_order: 1", "pods_per_order cannot be given with order_log"),
         ("order_log: log.csv\nprofile: 6=1", "line 2: profile cannot be given with order_log"),
+        ("order_log: log.csv\nlines_per_pod: [1, 2]", "line 2: lines_per_pod must be a number"),
         ("order_log: lost.csv", "line 1: order_log: there is no file .*lost.csv"),
         ("order_log: [a, b]", "order_log must be the path of a file"),
         ("order_log: log.csv\ntime_column: Ordered at", "order_log: .*day_first"),
