@@ -57,6 +57,7 @@ def number(field: str, value: object, wanted: str, accept: Callable[[float], boo
 
 
 def positive(field: str, value: object) -> float:
+    """A number above 0, or a ValueError that names the ``field``."""
     return number(field, value, "a finite number above 0", lambda x: x > 0)
 
 
@@ -73,6 +74,7 @@ def share(field: str, value: object) -> float:
 
 
 def fraction(field: str, value: object) -> float:
+    """A number between 0 and 1, both excluded, or a ValueError that names the ``field``."""
     return number(field, value, "a number between 0 and 1, both excluded", lambda x: 0 < x < 1)
 
 

@@ -6,10 +6,11 @@ import pandas as pd
 
 from rmfs_lib._files import write_whole
 
-FOLDER = Path(__file__).parent / "data"
+FOLDER = Path(__file__).parent / "data"  #: Where the files are.
 
 
 def table(name: str) -> pd.DataFrame:
+    """A CSV file in ``FOLDER``, such as "exact"."""
     return pd.read_csv(FOLDER / f"{name}.csv")
 
 

@@ -12,6 +12,7 @@ from rmfs_lib.warehouse import Warehouse
 
 q = sp.Symbol("q", positive=True)  # share of the tasks for picking station 1
 s1, s2 = sp.symbols("s_1 s_2", positive=True)  # share replenished after station 1 and 2
+#: The symbol for each time of a ``Warehouse``.
 TIMES = {
     "to_pod_time": sp.Symbol("t_sp", positive=True),
     "to_pick_time": sp.Symbol("t_pp", positive=True),

@@ -19,8 +19,8 @@ from rmfs_lib.floor.paths import Motion
 from rmfs_lib.floor.survey import Drives
 
 # The most that was measured, rounded up. Beyond either, the delays are a guess.
-MEASURED_DENSITY = 0.052  # robots per road cell
-MEASURED_GIVING_WAY = 0.22  # as a share of the trips without it
+MEASURED_DENSITY = 0.052  #: Robots per road cell, at most.
+MEASURED_GIVING_WAY = 0.22  #: Giving way, as a share of the trips without it, at most.
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,7 @@ class Traffic:
         return self.per_metre * metres, np.maximum(drives.crossings, 0) / cycle * blocked**2 / 2
 
 
+#: From ``make floors``.
 FITTED = Traffic(per_metre=0.0713, blocking=3.31)
 
 

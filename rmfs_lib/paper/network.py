@@ -1,4 +1,4 @@
-"""A semi-open queueing network, and what follows from its routing alone. Notebooks 01 and 02."""
+"""A semi-open queueing network, and what follows from its routing alone. Notebook 01."""
 
 import copy
 import dataclasses

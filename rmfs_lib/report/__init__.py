@@ -9,6 +9,5 @@ from rmfs_lib.report.fleet_study import Study, study
 from rmfs_lib.report.inputs.parameters import ALL_PARAMETERS
 from rmfs_lib.report.output.results_json import read_results
 from rmfs_lib.report.parts.plan import Plan
-from rmfs_lib.report.text import phrases
 
-__all__ = ["ALL_PARAMETERS", "Plan", "Study", "phrases", "read_results", "study"]
+__all__ = ["ALL_PARAMETERS", "Plan", "Study", "read_results", "study"]

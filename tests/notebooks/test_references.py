@@ -40,3 +40,11 @@ def test_the_guide_to_the_paper_names_headings_that_exist():
     for name, quoted in places:
         headings = re.findall(r"^#+ (.*)", prose(ROOT / "notebooks" / name), re.MULTILINE)
         assert set(re.findall(r"“(.*?)”", quoted)) - set(headings) == set(), name
+
+
+@pytest.mark.parametrize("number", ["01", "02", "03", "04", "05", "06", "07"])
+def test_a_notebook_on_the_paper_and_its_file_name_each_other(number):
+    linked = re.findall(r"\]\(\.\./(rmfs_lib/paper/\w+\.py)\)", prose(notebooks.find(number)))
+    assert linked
+    for file in linked:
+        assert f"Notebook {number}" in (ROOT / file).read_text(encoding="utf-8"), file
