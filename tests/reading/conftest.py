@@ -2,7 +2,7 @@ import openpyxl
 import pytest
 
 import rmfs_lib as rmfs
-from tests.reading.logs import as_text
+from tests.reading.examples import as_text
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from rmfs_lib.report.inputs import scenario_tables
-from tests.reading.logs import as_book
+from tests.reading.examples import as_book
 
 TABLE = [["name", "to_pick_time", "to_storage_time"], ["A", 20, 30], ["B", 40, 50]]
 

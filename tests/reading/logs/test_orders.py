@@ -10,7 +10,7 @@ import pytest
 
 import rmfs_lib as rmfs
 from rmfs_lib.reading.logs import columns
-from tests.reading.logs import HEADINGS, LINES, as_book, as_text, is_the_log
+from tests.reading.examples import HEADINGS, LINES, as_book, as_text, is_the_log
 
 LOG, NINE = [HEADINGS, *LINES], "2024-03-12 09:00"
 TITLE = [["Größe: order time report"], ["Date", "2024-03-15"], []]

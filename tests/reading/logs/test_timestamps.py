@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from rmfs_lib.reading.logs import timestamps
-from tests.reading.logs import HEADINGS, LINES, as_book, is_the_log
+from tests.reading.examples import HEADINGS, LINES, as_book, is_the_log
 
 UNIX, SERIAL = datetime.datetime(1970, 1, 1), datetime.datetime(1899, 12, 30)
 DAY = datetime.timedelta(1)
