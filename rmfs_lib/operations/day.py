@@ -12,7 +12,7 @@ import numpy as np
 from rmfs_lib import checks
 from rmfs_lib._frozen import Floats, FrozenMap, html_table
 from rmfs_lib.operations.growth import grown_log
-from rmfs_lib.operations.open_stations import rerouted, station_shares
+from rmfs_lib.operations.open_stations import can_reroute, rerouted, station_shares
 from rmfs_lib.operations.orders import Orders
 from rmfs_lib.operations.timetable import DAY, HOUR, Timetable
 from rmfs_lib.paper.network import Network
@@ -145,10 +145,23 @@ class Operations:
             total += [share * ceilings[list(group)].min() for group in groups]
         return total
 
+    def ceiling(self, network: Network) -> float:
+        """The most tasks a second that any fleet can do, on average. Infinite if it cannot be told.
+
+        A closing station finishes the orders that it has begun, so a huge fleet could force it into
+        overtime. That does not count. The other nodes never close, and can work off a queue.
+        """
+        if not can_reroute(network):
+            return math.inf
+        always = max(self.routed(network, count).ceiling for count in self.staffing(network))
+        if self.open_stations is None:
+            return always
+        stations = [network.index[name] for name in network.done_after]
+        return min(always, float(self.ceilings(network, [stations])[0]))
+
     def load(self, network: Network) -> float:
         """A mean day's work over what the stations can do in the open hours."""
-        (ceiling,) = self.ceilings(network, [range(len(network.nodes))])
-        return float(self.task_rate(network.arrival_rate) / ceiling)
+        return self.task_rate(network.arrival_rate) / self.ceiling(network)
 
     def _repr_html_(self) -> str:
         def listed(values: Any) -> str:

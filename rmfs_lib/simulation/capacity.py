@@ -60,9 +60,8 @@ def measure(
         operations = None
     if has_product_form(network, robots, operations):
         return float(ClosedNetwork(network, robots).throughput[robots]), 0.0
-    relaxation = 5 * robots + 4 * (
-        batch_means.batch_factor(operations) - 1
-    )  # a few round trips, and orders
+    orders = batch_means.batch_factor(operations) - 1
+    relaxation = 5 * robots + 4 * orders  # a few round trips, and a few orders
     if operations and isinstance(operations.open_stations, Timetable) and decide:
         # A short day settles a light load. It overstates the capacity by the work that is done
         # after each closing, which this length keeps to a few per cent.
@@ -94,7 +93,8 @@ def _run(
             relaxation = max(relaxation, min(network.arrival_rate * seconds, effort / 1000))
     relaxation = significant(relaxation)
     tasks = replications.count * max(2000, math.ceil(20 * relaxation))
-    ceiling = math.inf if replications.day else network.ceiling
+    operations = replications.operations
+    ceiling = operations.ceiling(network) if operations else network.ceiling
     while True:
         replications.run_to(tasks, executor)
         totals = batch_means.Batches.cut(replications.members, relaxation / step).totals

@@ -62,7 +62,7 @@ class Replications:
             step = float(self.day.rules["step"][0])
             orders = 25 * operations.mean_pods / self.step_tasks
             self._fewest = math.ceil(max(2, orders, significant(10 * self.model.unit / step)))
-        self.count = count
+        self.count, self.operations = count, operations
         self.members: list[Replication] = []
         # Compile here, where Ctrl-C can reach it, and not in a thread.
         trial = Replication(self.model, 1, self._seeds[0], 1, self.day)

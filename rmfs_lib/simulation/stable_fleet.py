@@ -8,7 +8,6 @@ from rmfs_lib.methods import stability
 from rmfs_lib.methods.refined import early_release
 from rmfs_lib.methods.stability import UnstableError
 from rmfs_lib.operations import DAY, HOUR, Operations, Timetable
-from rmfs_lib.operations.open_stations import can_reroute
 from rmfs_lib.paper.network import Network
 from rmfs_lib.paper.solver import PaperSolver
 from rmfs_lib.results import Caveat
@@ -64,17 +63,13 @@ def smallest(
 
 
 def check_stations(network: Network, operations: Operations | None) -> None:
-    """Refuse a demand that is more than the stations can do, whatever the fleet.
-
-    A closing station finishes the orders that it has begun, so a huge fleet could force it into
-    overtime. That does not count as keeping up.
-    """
+    """Refuse a demand that is more than the stations can do, whatever the fleet."""
     if operations is None:
         if not stability.keeps_up(network, network.ceiling):
             raise stability.no_fleet(network)
         return
     Destinations.of(network, operations)  # which refuses what has no meaning for this network
-    if can_reroute(network) and (load := operations.load(network)) >= 1 - stability.MARGIN:
+    if (load := operations.load(network)) >= 1 - stability.MARGIN:
         reason = f"that is {load:.0%} of what the stations can do in the open hours"
         raise _no_fleet(network, operations, f"{reason}, so more robots would not help")
 

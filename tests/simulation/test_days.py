@@ -245,3 +245,22 @@ def test_tables_say_what_they_need():
         _ = rmfs.simulate(PAPER, 30, seed=1).by_hour
     with pytest.raises(ValueError, match="by_day needs a log"):
         _ = rmfs.simulate(PAPER, 30, operations=Operations(), seed=1).by_day
+
+
+def test_overtime_does_not_count_as_keeping_up():
+    # One picker does 2,880 pods in the shift. A large fleet could force the other 320 on them.
+    network = rmfs.Warehouse(pick_stations=1, replenishment_share=0).network()
+    day = Operations(profile={"08:00": 400, "16:00": 0}, open_stations={"08:00": 1, "16:00": 0})
+    with pytest.raises(rmfs.UnstableError, match="111% of what the stations can do"):
+        rmfs.simulate(network, 400, operations=day, tasks=100_000)
+    with pytest.raises(rmfs.UnstableError, match="111% of what the stations can do"):
+        rmfs.size_fleet(network, 3600, operations=day)
+    most = rmfs.max_arrival_rate(network, 400, "simulation", operations=day)
+    assert most * 86_400 == pytest.approx(2880)
+
+
+def test_chargers_that_work_off_their_queue_overnight_do_count():
+    # A shift's 2,000 tasks need 20 charges of half an hour: 10 hours, in a shift of 8.
+    site = rmfs.Warehouse(chargers=1, charge_time=1800, tasks_per_charge=100)
+    day = Operations(profile={"08:00": 250, "16:00": 0}, open_stations={"08:00": 2, "16:00": 0})
+    assert rmfs.simulate(site.network(), 40, operations=day, seed=1, precision=0.1).reliable
