@@ -1,6 +1,8 @@
 """Margin, check and sensitivities, against the exact method and closed forms."""
 
 import json
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import DEFAULT, Mock
 
 import numpy as np
@@ -150,3 +152,27 @@ def test_a_printed_interval_stays_on_its_side_of_the_target(study):
     run = study.own.run
     target = Target(run.turnover + run.half_width["turnover"] + 0.002)
     assert float(phrases.interval(target, run).split()[2]) < target.turnover
+
+
+@pytest.mark.parametrize(
+    "question",
+    [
+        {"target_turnover": 85},
+        {"target_turnover": 175, "target_quantile": 0.95},
+        {"target_turnover": 200, "profile": "08:00=90; 12:00=300; 13:00=0", "robots": 7},
+    ],
+)
+def test_size_fleet_and_the_report_give_one_answer(question):
+    study = report.study(**question)
+    network, day = study.scenario.warehouse.network(), study.scenario.operations
+    sizing = rmfs.size_fleet(network, study.target.turnover, study.target.quantile, operations=day)
+    assert (study.own.robots, study.own.note) == (sizing.robots, sizing.note)
+
+
+def test_a_study_uses_the_executor_that_it_is_given_and_leaves_no_thread():
+    before = set(threading.enumerate())
+    alone = studied(**STEADY).results()
+    assert not [thread for thread in set(threading.enumerate()) - before if "Pool" in thread.name]
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit = Mock(wraps=pool.submit)
+        assert studied(**STEADY, executor=pool).results() == alone and pool.submit.called

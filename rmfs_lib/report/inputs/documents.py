@@ -42,8 +42,7 @@ def entries(text: str) -> list[Entry]:
         raise ValueError("expected lines such as 'orders_per_hour: 600', but found none")
     top = {entry.label: entry.value for entry in content}
     if "format" in top and isinstance(top.get("parameters"), Pairs):
-        if top["format"] != str(RESULTS_FORMAT):
-            raise ValueError(f"format must be {RESULTS_FORMAT}; was this written by a later rmfs?")
+        check_format(top["format"])
         assumed = top.get("assumed")  # the first release did not say
         content = Pairs(
             entry._replace(filled_in=entry.label in assumed if isinstance(assumed, list) else True)
@@ -54,6 +53,12 @@ def entries(text: str) -> list[Entry]:
         nested = entry.label.lower() == "floor" and isinstance(entry.value, Pairs)
         flat += entry.value if nested else [entry]
     return flat
+
+
+def check_format(number: object) -> None:
+    """Refuse results in a format that this release does not know."""
+    if str(number) != str(RESULTS_FORMAT):
+        raise ValueError(f"format must be {RESULTS_FORMAT}; was this written by a later rmfs?")
 
 
 def _json(text: str) -> Any:

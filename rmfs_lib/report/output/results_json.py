@@ -6,13 +6,13 @@ A later release may add keys, but keeps those that are here.
 import json
 import math
 import os
-from pathlib import Path
 from typing import Any
 
 from rmfs_lib.operations import Orders
+from rmfs_lib.reading import files
 from rmfs_lib.report import text
 from rmfs_lib.report.design.options import Option
-from rmfs_lib.report.inputs.documents import RESULTS_FORMAT
+from rmfs_lib.report.inputs.documents import RESULTS_FORMAT, check_format
 from rmfs_lib.report.parts.check import Checked
 from rmfs_lib.report.parts.day_plan import DayPlan
 from rmfs_lib.report.parts.plan import Plan
@@ -21,17 +21,24 @@ from rmfs_lib.simulation.run import Run
 from rmfs_lib.sizing import Target
 from rmfs_lib.warehouse import LAYOUTS
 
+MOST_BYTES = 100_000_000
+
 Content = dict[str, Any]
 
 
 def read_results(path: str | os.PathLike[str]) -> Content:
     """The results in a ``results.json``, or in a copy of notebook 12 that papermill has run."""
-    try:
-        if Path(path).suffix.lower() == ".ipynb":
-            return notebooks.json_output(notebooks.read(Path(path)))
-        return dict(json.loads(Path(path).read_bytes()))
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
+    with files.reading(path, MOST_BYTES) as source:
+        try:
+            found = json.loads(source.read_bytes())
+        except ValueError:
+            found = None
+        if isinstance(found, dict) and "cells" in found:
+            found = notebooks.json_output(notebooks.read(source))
+        if not isinstance(found, dict) or not {"format", "layouts"} <= found.keys():
+            raise ValueError("it is neither a results.json nor a run of notebook 12")
+        check_format(found["format"])
+        return found
 
 
 def content(study: Any) -> Content:

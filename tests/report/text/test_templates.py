@@ -1,0 +1,86 @@
+"""The report's sentences, without a kernel."""
+
+import functools
+import re
+
+import pytest
+
+from rmfs_lib import report
+from rmfs_lib.report import text
+from tests.cases import ROOT
+
+PARTS = [path.stem for path in (ROOT / "rmfs_lib/report/text/templates").glob("*.md")]
+SMALL = {"pick_stations": 1, "orders_per_hour": 110, "target_turnover": 100}
+CASES = {
+    "steady": SMALL,
+    "unstable": SMALL | {"robots": 2, "pods_per_order": 1.2, "target_turnover": 130},
+    "overloaded": SMALL | {"pick_time": 40, "target_turnover": 200},
+    "unreachable": SMALL | {"target_turnover": 50},
+    "priced": SMALL | {"pick_time": 40, "target_turnover": 200, "robot_cost": 9},
+    "shifts": {
+        "profile": "08:00=30; 12:00=220; 13:00=30; 18:00=0",
+        "open_stations": "08:00=2; 19:00=0",
+        "target_quantile": "90%",
+        "target_turnover": 300,
+        "dispatch": "shortest-queue",
+        "pick_shares": "0.5, 0.5",
+        "robots": 4,
+    },
+    "drawn": {"floor_plan": ROOT / "examples/floors/hall.txt", "orders_per_hour": 60, "robots": 40},
+    "rectangle": SMALL | {"length": 30, "width": 20, "speed": 1, "demand_margin": 0},
+}
+
+
+@functools.cache
+def study(case):
+    return report.study(**CASES[case])
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_every_part_is_clean_prose(case):
+    for part in PARTS:
+        said = study(case).text(part)
+        assert not re.search(r"[{}]|None|  | [,.;:]|\.\.|\*\* \*\*", said), said
+        assert all(line.endswith((".", ":")) for line in said.splitlines() if line), said
+
+
+@pytest.mark.parametrize(
+    ("case", "part", "words"),
+    [
+        ("steady", "answer", "**5 robots** will handle 110 orders an hour with a mean turnover"),
+        ("steady", "key_points", "- **What if:** With combi-stations, 5 robots would do too, so"),
+        ("steady", "stations", "beyond 360 orders an hour, however many robots there are. Your"),
+        ("unstable", "key_points", "A fleet of 2 is **unstable**: it cannot keep up, and the"),
+        ("unstable", "assumptions", "A whole order is taken to have 1 or 2 pods"),
+        ("overloaded", "answer", "> **No fleet** can handle"),
+        ("overloaded", "key_points", "the bottleneck is picking station 1"),
+        ("unreachable", "options", "No change of staff, stations or dispatch was found to do."),
+        ("priced", "options", "Without `picker_cost`"),
+        ("shifts", "answer", "490 orders a day with 90% of the orders picked within 300\xa0s"),
+        ("shifts", "key_points", "falls short for orders that arrive from 12:00"),
+        ("shifts", "assumptions", "So **`pick_shares` plays no part**."),
+        ("drawn", "key_points", "Traffic that heavy is a guess."),
+        ("drawn", "assumed", "and the robot's from RAWSim-O:"),
+        ("rectangle", "assumptions", "that makes 17 s to a pod"),  # (30 + 20) / 3 metres
+    ],
+)
+def test_a_part_says(case, part, words):
+    assert words in study(case).text(part)
+
+
+def test_a_part_that_does_not_apply_is_empty():
+    assert [study("steady").text(part) for part in ("floor", "hours", "other_days")] == [""] * 3
+    assert study("steady").table("steady").empty and study("steady").table("options").empty
+
+
+def test_an_unknown_part_is_refused_with_a_suggestion():
+    with pytest.raises(ValueError, match="did you mean 'answer'"):
+        study("steady").text("answers")
+    with pytest.raises(ValueError, match="did you mean 'layouts'"):
+        study("steady").table("layout")
+
+
+def test_the_terminal_leads_with_the_own_layout():
+    results = report.study(**SMALL, layout="combi", robots=2).results()
+    (line,) = text.lines("terminal", results)
+    assert line.startswith("combi, a fleet of 5 (") and "your 2: cannot keep up; two-st" in line
