@@ -5,6 +5,7 @@ import doctest
 import inspect
 import pkgutil
 import re
+import shutil
 
 import pytest
 from bs4 import BeautifulSoup
@@ -42,6 +43,21 @@ def test_the_library_examples_run():
     test = doctest.DocTestParser().get_doctest(examples, {}, "library.md", None, 0)
     failed, tried = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(test)
     assert tried and not failed
+
+
+def test_the_recipe_collects_papermill_runs_into_a_table(tmp_path, monkeypatch, capsys):
+    text = (ROOT / "docs" / "reports.md").read_text(encoding="utf-8")
+    (recipe,) = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
+    shutil.copy(notebooks.find("12"), tmp_path / "run_468.ipynb")
+    monkeypatch.chdir(tmp_path)
+    exec(recipe, {})
+    assert capsys.readouterr().out.splitlines()[1].split() == ["0", "468.0", "19", "18"]
+
+
+def test_the_map_names_files_that_exist():
+    text = (ROOT / "docs" / "developing.md").read_text(encoding="utf-8")
+    paths = re.findall(r"`((?:rmfs_lib|tests|site)/[\w./]*)`", text)
+    assert len(paths) > 15 and [path for path in paths if not (ROOT / path).exists()] == []
 
 
 def names_used(path):
