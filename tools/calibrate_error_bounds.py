@@ -1,7 +1,7 @@
 """Fit the share of each correction that it may be wrong by, and print them for ``fitted.py``.
 
-Errors are taken as Student's t, with a scale that adds the risks and the simulation's own error
-as independent ones add. A margin is ``REACH`` times the fitted scale.
+Errors are taken as Student's t, with a scale that adds the corrections and the simulation's own
+error as independent ones add. A margin is ``REACH`` times the fitted scale.
 """
 
 from typing import Any
@@ -12,21 +12,21 @@ from scipy.optimize import minimize
 
 from rmfs_lib import accuracy
 from rmfs_lib._frozen import Floats
-from rmfs_lib.methods.refined.fitted import CapacityRisks, Risks
+from rmfs_lib.methods.refined.fitted import CapacityCorrections, Corrections
 from rmfs_lib.methods.refined.solver import RefinedSolver
 
 REACH, FREEDOM = 2.6, 5
 CAPACITY_NOISE = 0.0015
-UNSEEN = ("long_row", "many_away", "crowding")  # no case has these, so the whole of each is at risk
+UNSEEN = ("large_tandem", "many_away", "crowding")  # no case has these, so each may be wholly wrong
 
 
-def fitted(kind: Any, risks: Floats, errors: Floats, noise: Floats | float) -> Any:
+def fitted(kind: Any, corrections: Floats, errors: Floats, noise: Floats | float) -> Any:
     def surprise(log_shares: Floats) -> float:
-        variance = risks**2 @ np.exp(2 * log_shares) + noise**2
+        variance = corrections**2 @ np.exp(2 * log_shares) + noise**2
         misfit = np.log(variance) + (FREEDOM + 1) * np.log1p(errors**2 / variance / FREEDOM)
         return float(misfit.sum() + 0.7 * ((log_shares - start) ** 2).sum())  # none may drop to 0
 
-    start = np.full(risks.shape[1], np.log(0.1))
+    start = np.full(corrections.shape[1], np.log(0.1))
     shares = zip(kind._fields, REACH * np.exp(minimize(surprise, start).x), strict=True)
     return kind(*(1.0 if name in UNSEEN else round(float(share), 2) for name, share in shares))
 
@@ -35,17 +35,19 @@ def main() -> None:
     cases = pd.concat([accuracy.cases("calibration"), accuracy.odd_cases("calibration")])
     solvers = [RefinedSolver(case.network, case.robots) for case in cases.itertuples()]
     errors = np.log([solver.capacity[-1] for solver in solvers] / cases.capacity.to_numpy())
-    risks = np.array([solver.capacity_risks[:, -1] for solver in solvers])
-    print(shares := fitted(CapacityRisks, risks, errors, CAPACITY_NOISE))
+    corrections = np.array([solver.capacity_corrections[:, -1] for solver in solvers])
+    print(shares := fitted(CapacityCorrections, corrections, errors, CAPACITY_NOISE))
 
     rows = []
     for solver, case in zip(solvers, cases.itertuples(), strict=True):
         if solver.capacity[-1] > case.network.arrival_rate:
-            solver.margins = np.linalg.norm(solver.capacity_risks.T * shares, axis=1)
+            solver.margins = np.linalg.norm(solver.capacity_corrections.T * shares, axis=1)
             error = np.log(solver.solve(case.robots).turnover / case.turnover)
-            rows.append([error, case.half_width / case.turnover / 2, *solver.risks(case.robots)])
+            rows.append(
+                [error, case.half_width / case.turnover / 2, *solver.corrections(case.robots)]
+            )
     table = np.array(rows)
-    print(fitted(Risks, table[:, 2:], table[:, 0], np.hypot(table[:, 1], 0.002)))
+    print(fitted(Corrections, table[:, 2:], table[:, 0], np.hypot(table[:, 1], 0.002)))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Fit the constants for stations in rows and loops, and print them for ``fitted.py``.
+"""Fit the constants for stations in tandem and in loops, and print them for ``fitted.py``.
 
 The search starts from today's values. The cases leave some constants loose, so a longer search
 moves those further and gains little.

@@ -16,11 +16,11 @@ from tests.cases import line, trip
 strict = pytest.mark.filterwarnings("error::rmfs_lib.AccuracyWarning")
 quiet = pytest.mark.filterwarnings("ignore::rmfs_lib.AccuracyWarning")
 
-WILD = line(Node("a", 1, scv=25), Node("b", 1, scv=25), rate=0.7)
-WILD_FLEET, WILD_CAPACITY_OF_8 = 31, 0.575  # by simulation
+IRREGULAR = line(Node("a", 1, scv=25), Node("b", 1, scv=25), rate=0.7)
+IRREGULAR_FLEET, IRREGULAR_CAPACITY_OF_8 = 31, 0.575  # by simulation
 
 
-def constant_row(count, rate=0.9):
+def constant_tandem(count, rate=0.9):
     return line(*(Node(f"n{j}", 1, scv=0) for j in range(count)), rate=rate)
 
 
@@ -52,8 +52,8 @@ def test_a_station_that_repeats_a_task_is_takacs(scv, again):
 @quiet
 @pytest.mark.parametrize("count", [2, 5, 12])
 def test_constant_stations_in_a_row_queue_only_at_the_first(count):
-    assert rmfs.min_robots(constant_row(count, 0.85)) == math.ceil(0.85 * count)
-    result = rmfs.analyse(constant_row(count), 8 * count + 20)
+    assert rmfs.min_robots(constant_tandem(count, 0.85)) == math.ceil(0.85 * count)
+    result = rmfs.analyse(constant_tandem(count), 8 * count + 20)
     assert result.turnover == pytest.approx(
         count + oracles.pollaczek_khinchine(0.9, 1, 0), rel=0.02
     )
@@ -61,7 +61,11 @@ def test_constant_stations_in_a_row_queue_only_at_the_first(count):
 
 @quiet
 def test_five_constant_stations_need_five_robots():
-    assert rmfs.min_robots(constant_row(5)) == rmfs.min_robots(constant_row(5), "simulation") == 5
+    assert (
+        rmfs.min_robots(constant_tandem(5))
+        == rmfs.min_robots(constant_tandem(5), "simulation")
+        == 5
+    )
 
 
 @pytest.mark.parametrize(("share", "length", "robots"), [(0.001, 6000, 5), (0.02, 400, 3)])
@@ -73,28 +77,28 @@ def test_a_rare_long_trip_is_near_the_exact_solution(share, length, robots):
     assert refined.wait_probability == pytest.approx(exact.wait_probability, rel=0.02)
 
 
-def test_wild_stations_warn_once_with_the_cause_and_the_remedy():
+def test_irregular_stations_warn_once_with_the_cause_and_the_remedy():
     cause = r"station '[ab]' has scv=25.*"
-    fleet, _ = once(rmfs.min_robots, WILD, match=cause + r"min_robots\(method='simulation'\)")
-    assert fleet == pytest.approx(WILD_FLEET, rel=0.15)
-    rate, _ = once(rmfs.max_arrival_rate, WILD, 8, match=cause + r"max_arrival_rate\(method=")
-    assert rate == pytest.approx(WILD_CAPACITY_OF_8, rel=0.15)
-    result, sentence = once(rmfs.analyse, WILD, 60, match=cause + "simulate.*size_fleet")
+    fleet, _ = once(rmfs.min_robots, IRREGULAR, match=cause + r"min_robots\(method='simulation'\)")
+    assert fleet == pytest.approx(IRREGULAR_FLEET, rel=0.15)
+    rate, _ = once(rmfs.max_arrival_rate, IRREGULAR, 8, match=cause + r"max_arrival_rate\(method=")
+    assert rate == pytest.approx(IRREGULAR_CAPACITY_OF_8, rel=0.15)
+    result, sentence = once(rmfs.analyse, IRREGULAR, 60, match=cause + "simulate.*size_fleet")
     assert result.doubt == sentence and "in doubt" in repr(result)
-    table, _ = once(rmfs.sweep, WILD, [1, 60, 8, 60], match="2 of 3 fleets; with 60 robots")
+    table, _ = once(rmfs.sweep, IRREGULAR, [1, 60, 8, 60], match="2 of 3 fleets; with 60 robots")
     assert table.doubt.tolist()[:2] == [None, sentence] and "capacity" in table.doubt[8]
 
 
 def test_doubtful_advice_says_so():
     with pytest.warns(AccuracyWarning), pytest.raises(rmfs.UnstableError) as caught:
-        rmfs.analyse(WILD, 2)
+        rmfs.analyse(IRREGULAR, 2)
     assert "would do" not in str(caught.value) and str(caught.value).endswith(caught.value.doubt)
 
 
 def test_a_doubtful_verdict_says_so():
-    assert rmfs.max_arrival_rate(constant_row(5), 5, "simulation") > 0.98
+    assert rmfs.max_arrival_rate(constant_tandem(5), 5, "simulation") > 0.98
     with pytest.warns(AccuracyWarning), pytest.raises(rmfs.UnstableError, match="too close"):
-        rmfs.analyse(constant_row(5, 0.98), 5)
+        rmfs.analyse(constant_tandem(5, 0.98), 5)
 
 
 @strict
@@ -104,11 +108,11 @@ def test_a_certain_verdict_has_no_doubt():
     assert caught.value.doubt is None
     for method in ("refined", "simulation"):
         with pytest.raises(rmfs.UnstableError, match="the bottleneck is 'a'"):
-            rmfs.min_robots(WILD.replace(arrival_rate=1), method)
+            rmfs.min_robots(IRREGULAR.replace(arrival_rate=1), method)
 
 
 def test_networks_too_large_for_the_better_models_warn():
-    once(rmfs.analyse, constant_row(tandem.MOST_NODES + 1, 0.5), 200, match="scv=0")
+    once(rmfs.analyse, constant_tandem(tandem.MOST_NODES + 1, 0.5), 200, match="scv=0")
     crowd = with_repairs(0.001, 1e6, 0.1)
     assert crowd.arrival_rate * 1000 > rare_trips.MOST_AWAY
     once(rmfs.analyse, crowd, 115, match="one task in 1,000 spends 1e.06 s at 'away'")

@@ -7,7 +7,7 @@ what the real network does with
     N(m) = m − Σ_j (1 − v_j) · (robots queueing at j in the equivalent).
 
 Trips and shared nodes need no correction: product form holds for them with any distribution.
-Where stations stand in a row or a loop, ``tandem`` gives v.
+Where stations stand in tandem or in a loop, ``tandem`` gives v.
 """
 
 import math
@@ -35,11 +35,11 @@ class ExponentialEquivalent:
         general: Whether any station is not exponential.
         jitter: The spread of the driving in a round trip, as a share of it, and at most 1.
         links: How much of earlier stations' rhythm can reach each station.
-        tightness: How far general stations stand in rows or loops, from 0 to 1.
+        tightness: How far general stations stand in tandem or in loops, from 0 to 1.
         tandem_weight: That of ``tandem`` in v: ``tightness``, or 0 if there are too many nodes.
         fleets: m, which need not be whole, for N = 0, ..., ``up_to``.
         capacity: X(N) likewise.
-        fleets_inside: The m at which tasks start to wait. It differs only for rows.
+        fleets_inside: The m at which tasks start to wait. It differs only for tandems.
     """
 
     def __init__(
@@ -104,7 +104,7 @@ class ExponentialEquivalent:
         return waiting
 
     def busy_factors(self, population: int) -> Floats:
-        """v for each node as the dispersion takes it: the open one, but for rows."""
+        """v for each node as the dispersion takes it: the open one, but for tandems."""
         factors, js = self.open_factors.copy(), self._stations
         if self.tandem_weight and population > 1:
             factors[js] += self.tandem_weight * (
@@ -129,14 +129,15 @@ class ExponentialEquivalent:
             factors[js] += self.tandem_weight * (mixed - factors[js])
         return factors
 
-    def leeway(self, population: int, queueing: Floats) -> Floats:
-        """For rows: how loosely the open v is settled, and how far the closed one is from it."""
-        leeway, js, rate = np.zeros((2, len(queueing))), self._stations, self.network.arrival_rate
+    def sensitivity(self, population: int, queueing: Floats) -> Floats:
+        """For tandems: how loosely the open v is settled, and how far the closed one is from it."""
+        sensitivity = np.zeros((2, len(queueing)))
+        js, rate = self._stations, self.network.arrival_rate
         if self.tandem_weight:
             spare = self._tandem.open(queueing[None], np.array([rate]))[0]
             full = _between_knots(self._closed_tandem, population)
-            leeway[:, js] = self._tandem.leeway(queueing, rate), np.abs(full - spare)
-        return self.tandem_weight * leeway
+            sensitivity[:, js] = self._tandem.sensitivity(queueing, rate), np.abs(full - spare)
+        return self.tandem_weight * sensitivity
 
     def _real_fleets(self) -> tuple[Floats, Floats]:
         """N(m) for every m: for the capacity, and for the point at which tasks start to wait."""
@@ -162,7 +163,7 @@ class ExponentialEquivalent:
         return equals
 
     def _together(self, population: Any) -> Floats:
-        """Both N(m) for stations in rows.
+        """Both N(m) for stations in tandem.
 
         The capacity depends on the rhythm of robots that circle without a pause. The queues that
         make a task wait were built by the tasks' own arrivals, as in the open network.

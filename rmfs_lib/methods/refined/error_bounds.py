@@ -1,9 +1,9 @@
 """How far off the refined method may be, and why.
 
 The method is exact where it corrects nothing, and each correction is right only to within a share
-of itself. So every correction's effect on the turnover is a *risk*. The fitted shares turn risks
-into errors, which add as independent ones do. An error in the capacity is first magnified by how
-close the fleet is to saturation.
+of itself. So each correction's effect on the turnover, times its fitted share, is taken as an
+error. These add as independent ones do. An error in the capacity is first magnified by how close
+the fleet is to saturation.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ import numpy as np
 
 from rmfs_lib._frozen import Floats
 from rmfs_lib.methods.refined.equivalent import ExponentialEquivalent
-from rmfs_lib.methods.refined.fitted import CapacityRisks, Risks
+from rmfs_lib.methods.refined.fitted import CapacityCorrections, Corrections
 from rmfs_lib.methods.stability import amount
 from rmfs_lib.paper.network import Network
 
@@ -28,10 +28,10 @@ class Parts(NamedTuple):
         norton: Those that would by step (iii).
         regularity: The factor that was applied to ``norton``.
         dispersion: I, of which that factor is the faded form.
-        absent: What ``rare_trips`` added to the tasks, or None if it could not take the rare trips.
+        rare: What ``rare_trips`` added to the tasks, or None if it could not take the rare trips.
         queueing: The equivalent's waiting robots at each node.
         factors: v for each node.
-        leeway: From ``ExponentialEquivalent.leeway``.
+        sensitivity: From ``ExponentialEquivalent.sensitivity``.
     """
 
     robots: int
@@ -42,18 +42,18 @@ class Parts(NamedTuple):
     norton: float
     regularity: float
     dispersion: float
-    absent: float | None
+    rare: float | None
     queueing: Floats
     factors: Floats
-    leeway: Floats
+    sensitivity: Floats
 
 
-def capacity_risks(equivalent: ExponentialEquivalent) -> Floats:
-    """The fields of ``CapacityRisks`` (rows) for every fleet (columns), as shares of X(N)."""
+def capacity_corrections(equivalent: ExponentialEquivalent) -> Floats:
+    """The fields of ``CapacityCorrections`` (rows) for every fleet (columns), as shares of X(N)."""
     closed, capacity = equivalent.closed, equivalent.capacity
-    risks = np.zeros((len(CapacityRisks._fields), len(capacity)))
+    corrections = np.zeros((len(CapacityCorrections._fields), len(capacity)))
     if not equivalent.general:
-        return risks
+        return corrections
     gap = np.log(capacity[1:] / closed.throughput[1 : len(capacity)])
     # Regular and irregular stations can cancel in the gap, but their errors do not.
     network, excess = equivalent.network, equivalent.open_factors - 1
@@ -71,20 +71,20 @@ def capacity_risks(equivalent: ExponentialEquivalent) -> Floats:
         waiting = present - closed.throughput * network.demands[group.members[0]]
         moved += np.outer(kinds[:, group.members].sum(axis=1), waiting)
     slope = np.abs(np.diff(capacity)) / capacity[1:]
-    regular, wild, servers, seldom = (
+    regular, irregular, servers, seldom = (
         slope * np.interp(equivalent.fleets[1:], population, n) for n in moved
     )
-    regular, wild = np.maximum(regular, gap), np.maximum(wild, -gap)
-    rows = equivalent.tandem_weight
+    regular, irregular = np.maximum(regular, gap), np.maximum(irregular, -gap)
+    in_tandem = equivalent.tandem_weight
     apart = 1 - equivalent.tandem_weight
     robots = np.arange(1, len(capacity))
-    risks[:, 1:] = [
-        *(apart * regular, apart * wild, rows * regular, rows * wild),
-        *(regular / robots, wild / robots, servers / robots, seldom / robots),
-        (equivalent.tightness - rows) * (regular + wild),
+    corrections[:, 1:] = [
+        *(apart * regular, apart * irregular, in_tandem * regular, in_tandem * irregular),
+        *(regular / robots, irregular / robots, servers / robots, seldom / robots),
+        (equivalent.tightness - in_tandem) * (regular + irregular),
     ]
-    risks[:, :2] = 0  # one robot never queues
-    return risks
+    corrections[:, :2] = 0  # one robot never queues
+    return corrections
 
 
 def lockstep_margins(equivalent: ExponentialEquivalent) -> Floats:
@@ -119,18 +119,20 @@ def jam_margins(equivalent: ExponentialEquivalent) -> Floats:
     )
 
 
-def risks(equivalent: ExponentialEquivalent, parts: Parts, capacity_margin: float) -> Risks:
+def corrections(
+    equivalent: ExponentialEquivalent, parts: Parts, capacity_margin: float
+) -> Corrections:
     """Each correction's effect, as a share of the turnover."""
     network, own, many = equivalent.network, equivalent.open_factors, parts.robots > 1
     queues = np.maximum(parts.queueing, 0) * network.timed_share / parts.timed
     outside, norton = parts.outside / parts.timed, parts.norton / parts.timed
-    sizes, absent = np.abs(own - 1), abs(parts.absent or 0) / parts.timed
-    wildest, capacity = float(sizes.max()), equivalent.capacity[: parts.robots + 1]
+    sizes, rare = np.abs(own - 1), abs(parts.rare or 0) / parts.timed
+    largest, capacity = float(sizes.max()), equivalent.capacity[: parts.robots + 1]
     # What reaches a station from earlier ones, and the part of its queue that is not the longest.
     passed = queues * np.abs(parts.factors - own)
-    inherited = wildest * float(queues @ equivalent.links)
+    inherited = largest * float(queues @ equivalent.links)
     lesser = 1 - parts.queueing / max(parts.queueing.sum(), 1e-12)
-    return Risks(
+    return Corrections(
         capacity=capacity_margin * outside / (1 - parts.load),
         held_back=capacity_margin * outside,
         servers=float(queues @ (sizes * (1 - 1 / network.servers))),
@@ -139,17 +141,17 @@ def risks(equivalent: ExponentialEquivalent, parts: Parts, capacity_margin: floa
         rivals=parts.chance * float(queues @ (np.abs(parts.factors - 1) * lesser)),
         calmed=equivalent.tandem_weight * float(passed @ (parts.factors < own)),
         stirred=equivalent.tandem_weight * float(passed @ (parts.factors > own)),
-        loose=float(queues @ parts.leeway[0]),
-        closing=parts.chance**0.5 * float(queues @ (parts.leeway[1] * lesser)),
+        loose=float(queues @ parts.sensitivity[0]),
+        closing=parts.chance**0.5 * float(queues @ (parts.sensitivity[1] * lesser)),
         branches=(1 - equivalent.tightness) * inherited,
         revisits=float(queues @ (sizes * (1 - network.timed_share))),
         regular=many * norton * max(1 - parts.regularity, 0) * (1 - parts.load),
         irregular=many * norton * max(parts.regularity - 1, 0) * (1 - parts.load),
         faded=many * norton * abs((1 + parts.dispersion) / 2 - parts.regularity),
-        absences=absent,
-        shapes=absent * min(float(np.abs(network.scvs - 1)[network.visits > 0].max()), 1),
-        long_row=(equivalent.tightness - equivalent.tandem_weight) * inherited,
-        many_away=many * (parts.absent is None) * norton * (1 + parts.dispersion) / 2,
+        rare_trips=rare,
+        shapes=rare * min(float(np.abs(network.scvs - 1)[network.visits > 0].max()), 1),
+        large_tandem=(equivalent.tightness - equivalent.tandem_weight) * inherited,
+        many_away=many * (parts.rare is None) * norton * (1 + parts.dispersion) / 2,
         crowding=outside * float(1 - capacity[-1] / capacity.max()),
     )
 
@@ -163,10 +165,10 @@ def of_capacity(equivalent: ExponentialEquivalent, robots: int) -> str:
 
 
 def of_turnover(
-    equivalent: ExponentialEquivalent, parts: Parts, errors: Risks, margin: float
+    equivalent: ExponentialEquivalent, parts: Parts, errors: Corrections, margin: float
 ) -> str:
     """The sentence for a result whose margin is above the tolerance."""
-    network, kind = equivalent.network, Risks._fields[int(np.argmax(errors))]
+    network, kind = equivalent.network, Corrections._fields[int(np.argmax(errors))]
     if kind in ("capacity", "held_back"):
         cause = (
             f"{of_capacity(equivalent, parts.robots)}, so the capacity is an estimate, "
@@ -174,7 +176,7 @@ def of_turnover(
         )
     elif kind == "crowding":
         cause = "so many robots crowd each other that a jam can last"
-    elif kind in ("regular", "irregular", "faded", "absences", "shapes", "many_away"):
+    elif kind in ("regular", "irregular", "faded", "rare_trips", "shapes", "many_away"):
         cause = _uneven_returns(network)
     else:
         cause = _station(equivalent, np.abs(equivalent.open_factors - 1) * (parts.queueing + 1e-9))

@@ -7,7 +7,7 @@ from random lines and loops, and the shares from both sets. Neither the paper's 
 case on which the method is judged took part.
 
 No constant has any effect with one robot, with one exponential trip, or with a very large fleet
-and one-person stations that do not stand in a row.
+and one-person stations that do not stand in tandem.
 """
 
 from typing import NamedTuple
@@ -51,8 +51,8 @@ class TandemConstants(NamedTuple):
     serving: float  # ...of which those that do not wait count so much
     many_regular: float  # the power of a factor below 1...
     few_regular: float  # ...and what a small fleet adds to it
-    many_wild: float  # the same above 1
-    few_wild: float
+    many_irregular: float  # the same above 1
+    few_irregular: float
     spare_servers: float  # servers that a small fleet cannot fill make the distribution matter less
     small_fleet: float  # a long service cannot hold up more robots than there are...
     smallness: float  # ...which fades with this power of the fleet
@@ -60,7 +60,7 @@ class TandemConstants(NamedTuple):
     # Between the two. See ``ExponentialEquivalent.factors`` and ``solver.regularity``.
     closing: float  # how soon the closed network's factors take over as tasks start to wait
     regular_fade: float  # ``route_fade`` for a regular route
-    wild_fade: float  # and for an irregular one
+    irregular_fade: float  # and for an irregular one
     swing_lag: float  # as in ``Constants``
 
 
@@ -79,34 +79,34 @@ TANDEM = TandemConstants(
     serving=0.32,
     many_regular=1.34,
     few_regular=-0.32,
-    many_wild=1.18,
-    few_wild=-1.36,
+    many_irregular=1.18,
+    few_irregular=-1.36,
     spare_servers=0.35,
     small_fleet=4.42,
     smallness=3.44,
     closing=0.6,
     regular_fade=0.09,
-    wild_fade=0.16,
+    irregular_fade=0.16,
     swing_lag=21.15,
 )
 
 
-class CapacityRisks(NamedTuple):
-    """Corrections to the capacity: for regular and for wild stations, apart or in rows."""
+class CapacityCorrections(NamedTuple):
+    """Corrections to the capacity: for regular and for irregular stations, apart or in tandem."""
 
     regular: float
-    wild: float
-    regular_rows: float
-    wild_rows: float
+    irregular: float
+    regular_tandem: float
+    irregular_tandem: float
     few_regular: float  # the same, divided by the fleet, as the next three are
-    few_wild: float
+    few_irregular: float
     servers: float  # stations with several servers
     seldom: float  # stations with rare, long services
-    long_row: float  # rows in a network too large for ``tandem``
+    large_tandem: float  # tandems in a network too large for ``tandem``
 
 
-class Risks(NamedTuple):
-    """Corrections to the turnover. See ``error_bounds.risks``."""
+class Corrections(NamedTuple):
+    """Corrections to the turnover. See ``error_bounds.corrections``."""
 
     capacity: float  # the capacity's margin, magnified by the load
     held_back: float  # and as it is
@@ -123,26 +123,26 @@ class Risks(NamedTuple):
     regular: float  # the wait that regular returns save
     irregular: float  # or that irregular ones add
     faded: float  # the part of the dispersion that was faded out
-    absences: float  # what rare trips add
+    rare_trips: float  # what rare trips add
     shapes: float  # the same if any time is not exponential
-    long_row: float  # rows in a network too large for ``tandem``
+    large_tandem: float  # tandems in a network too large for ``tandem``
     many_away: float  # rare trips in a fleet too large for ``rare_trips``
     crowding: float  # a fleet beyond the one that does the most
 
 
 # The share of each correction that it may be wrong by.
-CAPACITY_SHARES = CapacityRisks(
+CAPACITY_SHARES = CapacityCorrections(
     regular=0.04,
-    wild=0.1,
-    regular_rows=0.11,
-    wild_rows=0.56,
+    irregular=0.1,
+    regular_tandem=0.11,
+    irregular_tandem=0.56,
     few_regular=0.49,
-    few_wild=0.48,
+    few_irregular=0.48,
     servers=2.19,
     seldom=0.27,
-    long_row=1.0,
+    large_tandem=1.0,
 )
-SHARES = Risks(
+SHARES = Corrections(
     capacity=1.28,
     held_back=0.25,
     servers=0.07,
@@ -158,9 +158,9 @@ SHARES = Risks(
     regular=0.08,
     irregular=0.22,
     faded=0.63,
-    absences=0.13,
+    rare_trips=0.13,
     shapes=0.09,
-    long_row=1.0,
+    large_tandem=1.0,
     many_away=1.0,
     crowding=1.0,
 )

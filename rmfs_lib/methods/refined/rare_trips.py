@@ -63,7 +63,7 @@ class RareTrips:
         return ClosedNetwork(both, len(rates) - 1).throughput
 
     def extra(self, rates: Floats, load: float) -> Backlog:
-        """What slow absences add, if n of the robots that are not away finish ``rates[n]``."""
+        """What their slowness adds, if n of the robots that are not away finish ``rates[n]``."""
         robots = len(rates) - 1
         away = np.arange(min(robots, self._most) + 1)
         log_g = np.append(0, -np.log(rates[1:]).cumsum())

@@ -18,7 +18,7 @@ from rmfs_lib.methods.refined.fitted import (
     SHARES,
     TANDEM,
     Constants,
-    Risks,
+    Corrections,
     TandemConstants,
 )
 from rmfs_lib.methods.refined.rare_trips import Backlog
@@ -36,7 +36,7 @@ class _Inside(NamedTuple):
     lengths: Floats
     utilisations: Floats
     extra: Backlog
-    risks: Risks
+    corrections: Corrections
     doubt: str | None
 
 
@@ -83,13 +83,13 @@ class RefinedSolver:
         return ExponentialEquivalent(home, up_to, self._constants, self._tandem_constants).capacity
 
     @cached_property
-    def capacity_risks(self) -> Floats:
-        return error_bounds.capacity_risks(self._equivalent)
+    def capacity_corrections(self) -> Floats:
+        return error_bounds.capacity_corrections(self._equivalent)
 
     @cached_property
     def margins(self) -> Floats:
         """The share by which each X(n) may be off."""
-        fitted = np.linalg.norm(self.capacity_risks.T * CAPACITY_SHARES, axis=1)
+        fitted = np.linalg.norm(self.capacity_corrections.T * CAPACITY_SHARES, axis=1)
         others = (
             error_bounds.jam_margins(self._equivalent),
             error_bounds.lockstep_margins(self._equivalent),
@@ -100,9 +100,9 @@ class RefinedSolver:
         """Why this fleet's capacity has a margin."""
         return error_bounds.of_capacity(self._equivalent, robots)
 
-    def risks(self, robots: int) -> Risks:
+    def corrections(self, robots: int) -> Corrections:
         """The effect of each correction on this fleet's turnover."""
-        return self._inside(robots).risks
+        return self._inside(robots).corrections
 
     def dispersion(self, robots: int) -> Dispersion:
         """How regularly this many robots come back while none is idle."""
@@ -141,7 +141,7 @@ class RefinedSolver:
         queueing = closed.queue_lengths(busy) - served
         factors = equivalent.factors(top, queueing, chance)
 
-        apart, slow = self._absent(robots)
+        apart, slow = self._with_rare_trips(robots)
         dispersion = self._dispersions.at(float(equivalent.fleets[robots]), apart)
         scale = regularity(dispersion, robots, load, chance, self._fading(dispersion))
         waiting, extra = self._within_fleet(robots, factors * queueing, slow)
@@ -163,22 +163,22 @@ class RefinedSolver:
             norton=norton,
             regularity=scale,
             dispersion=dispersion.total,
-            absent=None if untreated else slow.outside + slow.inside,
+            rare=None if untreated else slow.outside + slow.inside,
             queueing=queueing,
             factors=factors,
-            leeway=equivalent.leeway(top, queueing),
+            sensitivity=equivalent.sensitivity(top, queueing),
         )
-        risks = error_bounds.risks(equivalent, parts, float(self.margins[robots]))
-        errors = Risks(*np.multiply(risks, SHARES))
+        corrections = error_bounds.corrections(equivalent, parts, float(self.margins[robots]))
+        errors = Corrections(*np.multiply(corrections, SHARES))
         margin = math.hypot(*errors)
         doubt = (
             error_bounds.of_turnover(equivalent, parts, errors, margin)
             if margin > error_bounds.TOLERANCE
             else None
         )
-        return _Inside(robots, scale, inner_time, lengths, utilisations, extra, risks, doubt)
+        return _Inside(robots, scale, inner_time, lengths, utilisations, extra, corrections, doubt)
 
-    def _absent(self, robots: int) -> tuple[Floats | float, Backlog]:
+    def _with_rare_trips(self, robots: int) -> tuple[Floats | float, Backlog]:
         """The trips that ``rare_trips`` takes over from the dispersion, and what they add."""
         if not (self._rare_trips and self._rare_trips.covers(robots)):
             return 0.0, Backlog()
@@ -188,12 +188,12 @@ class RefinedSolver:
         return self._rare, self._rare_trips.extra(rates, float(self._loads[robots]))
 
     def _fading(self, dispersion: Dispersion) -> Constants:
-        """The constants of the wait, moved towards those of rows."""
-        c, rows, weight = self._constants, self._tandem_constants, self._equivalent.tandem_weight
-        fade = rows.wild_fade if dispersion.route > 1 else rows.regular_fade
+        """The constants of the wait, moved towards those of tandems."""
+        c, tandem, weight = self._constants, self._tandem_constants, self._equivalent.tandem_weight
+        fade = tandem.irregular_fade if dispersion.route > 1 else tandem.regular_fade
         return c._replace(
             route_fade=c.route_fade + weight * (fade - c.route_fade),
-            swing_lag=c.swing_lag + weight * (rows.swing_lag - c.swing_lag),
+            swing_lag=c.swing_lag + weight * (tandem.swing_lag - c.swing_lag),
         )
 
     def _within_fleet(self, robots: int, waiting: Floats, slow: Backlog) -> tuple[Floats, Backlog]:

@@ -24,7 +24,7 @@ TINY = 1e-12
 def links(network: Network, stations: Floats) -> Floats:
     """For each station, how much of the rhythm of earlier ones the routing lets through.
 
-    It is 1 in a row, p after a branch of probability p, and 1 again within a loop.
+    It is 1 in tandem, p after a branch of probability p, and 1 again within a loop.
     """
     onward = network.routing_matrix()[1:, 1:]
     visits = np.where(network.visits > 0, network.visits, np.inf)
@@ -37,7 +37,7 @@ def links(network: Network, stations: Floats) -> Floats:
 
 
 def tightness(links: Floats) -> float:
-    """0 for a network like a warehouse, and 1 for a row or a loop."""
+    """0 for a network like a warehouse, and 1 for a tandem or a loop."""
     return float(np.clip((links.max() - LOOSE) / (TIGHT - LOOSE), 0, 1))
 
 
@@ -71,7 +71,7 @@ class Tandem:
         queues = queueing[:, self._used]
         return self._factors(queues, queues[:, self._js], throughputs, False)
 
-    def leeway(self, queueing: Floats, throughput: float) -> Floats:
+    def sensitivity(self, queueing: Floats, throughput: float) -> Floats:
         """How far the open v moves if each station swings twice as slowly, or twice as fast."""
         queues = np.tile(queueing[self._used], (3, 1))
         swings = queues[:, self._js] * np.array([[0.5], [1], [2]])
@@ -86,8 +86,8 @@ class Tandem:
         room = elsewhere @ (1 - self._itself.T) * c.room + TINY
         factors = self._factors(queues, 1 / (1 / queues[:, self._js] + 1 / room), throughputs, True)
         robots = population + (np.maximum(factors - 1, 0) * queues[:, self._js]).sum(axis=1)
-        few = np.where(factors > 1, c.few_wild, c.few_regular) / robots[:, None]
-        many = np.where(factors > 1, c.many_wild, c.many_regular)
+        few = np.where(factors > 1, c.few_irregular, c.few_regular) / robots[:, None]
+        many = np.where(factors > 1, c.many_irregular, c.many_regular)
         spare = np.exp(-c.spare_servers * (self._servers[self._js] - 1) / population[:, None])
         return np.asarray(factors ** ((many + few) * spare))
 
