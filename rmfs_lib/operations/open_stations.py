@@ -6,12 +6,30 @@ r(i, j) h(j) / h(i), where h is the mean factor by which the share of that stati
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import spsolve
+from scipy.sparse.linalg import splu
 
 from rmfs_lib import checks
 from rmfs_lib._frozen import Floats
 from rmfs_lib.paper.network import Network
 from rmfs_lib.paper.node import POOL
+
+
+def hitting_probabilities(network: Network) -> Floats:
+    """For the pool and each node (rows), the chance that each station is the first one reached.
+
+    The stations are the ``done_after`` nodes. If a task can come back without passing any, there is
+    a last column for that.
+    """
+    ends = [network.index[name] + 1 for name in network.done_after]
+    going = np.append(1.0, (network.timed_visits > 0) * (1 - network.stops_clock))
+    onward = sparse.diags_array(going) @ network.routing_matrix()
+    arrivals = np.zeros((len(going), len(ends) + 1))
+    arrivals[ends, range(len(ends))] = 1
+    arrivals[:, -1] = home = onward[:, [0]].toarray().ravel()
+    onward = onward @ sparse.diags_array((np.arange(len(going)) > 0) * 1.0)
+    chances = splu((sparse.eye_array(len(going)) - onward).tocsc()).solve(arrivals)
+    chances[chances < 1e-14] = 0  # rounding
+    return chances if home.any() else chances[:, :-1]
 
 
 def station_shares(network: Network) -> Floats:
@@ -30,15 +48,12 @@ def rerouted(network: Network, stations: int, balanced: bool) -> Network:
     ends, before = [network.index[name] for name in network.done_after], station_shares(network)
     after = before * (np.arange(len(ends)) < stations)
     if balanced:
-        after = (
-            np.sign(after) * np.nan_to_num(network.servers[ends], posinf=1) / network.means[ends]
-        )
+        speeds = np.nan_to_num(network.servers[ends], posinf=1) / network.means[ends]
+        after = np.where(after > 0, speeds, 0)
     if not can_reroute(network) or np.allclose(after * before.sum(), before * after.sum()):
         return network
-    factors = np.zeros(len(network.nodes))
-    factors[ends] = after / after.sum() / np.where(before > 0, before, 1)
-    onward = sparse.diags_array(1 - network.stops_clock) @ network.routing_matrix()[1:, 1:]
-    solved = np.atleast_1d(spsolve((sparse.eye_array(len(factors)) - onward).tocsc(), factors))
+    factors = after / after.sum() / np.where(before > 0, before, 1)
+    solved = hitting_probabilities(network)[1:, : len(ends)] @ factors
     h = {name: solved[j] for name, j in network.index.items() if solved[j] > checks.ROUNDING}
     routing = dict(network.routing)
     for source in {POOL, *h} - set(network.done_after):

@@ -10,12 +10,11 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from rmfs_lib import checks
 from rmfs_lib._frozen import Floats
 from rmfs_lib.operations import Operations, Timetable
+from rmfs_lib.operations.open_stations import hitting_probabilities
 from rmfs_lib.paper.network import Network
 from rmfs_lib.simulation.model import NOBODY, ROUTE, alias_table
 
@@ -32,17 +31,7 @@ class Destinations:
     @classmethod
     def of(cls, network: Network, operations: Operations) -> Self:
         """Refuses operations that have no meaning for this network."""
-        ends = [network.index[name] + 1 for name in network.done_after]
-        matrix = network.routing_matrix()
-        going = np.append(1.0, (network.timed_visits > 0) * (1 - network.stops_clock))
-        onward = sparse.diags_array(going) @ matrix
-        arrivals = np.zeros((len(going), len(ends) + 1))
-        arrivals[ends, range(len(ends))] = 1
-        arrivals[:, -1] = home = onward[:, [0]].toarray().ravel()
-        onward = onward @ sparse.diags_array((np.arange(len(going)) > 0) * 1.0)
-        chances = splu((sparse.eye_array(len(going)) - onward).tocsc()).solve(arrivals)
-        chances[chances < 1e-14] = 0  # rounding
-        destinations = cls(network, chances if home.any() else chances[:, :-1])
+        destinations = cls(network, hitting_probabilities(network))
         destinations._check(operations)
         return destinations
 

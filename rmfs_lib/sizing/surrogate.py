@@ -40,9 +40,8 @@ class Surrogate:
         if operations:
             staffing = operations.staffing(network)
             network = operations.routed(network, max(staffing, key=lambda n: (staffing[n], n)))
-            per_pod = (network.timed_visits * network.stops_clock) @ (
-                network.means / network.servers
-            )
+            last_visits = network.timed_visits * network.stops_clock
+            per_pod = last_visits @ (network.means / network.servers)
             self._own_picks = (_pods(operations, target.quantile) - 1) * float(per_pod)
             if operations.dispatch == "shortest-queue":
                 network = _pooled(network)

@@ -77,6 +77,7 @@ def summarise(
         shortfall = f"because {rarest}" if rarest.missed(tasks) else shortfall
     together = max(1, backlog / (operations.mean_pods if operations else 1))
     del means["turnover"]
+    hourly = HourlyStatistics.of(members, day, operations.orders) if day and operations else None
     return Run(
         method="simulation",
         robots=robots,
@@ -92,7 +93,5 @@ def summarise(
             replications.model, members, batches.histogram, together, reach
         ),
         _shortfall=shortfall,
-        _hourly=HourlyStatistics.of(members, day, operations.orders)
-        if day and operations
-        else None,
+        _hourly=hourly,
     )
