@@ -15,6 +15,7 @@ from rmfs_lib.paper.network import Network
 from rmfs_lib.report import text
 from rmfs_lib.report.design.options import Option
 from rmfs_lib.report.fleet_study import Study
+from rmfs_lib.report.inputs import parameters
 from rmfs_lib.report.inputs.scenario import Scenario
 from rmfs_lib.report.output import results_json
 from rmfs_lib.report.parts.check import Checked
@@ -26,6 +27,25 @@ from rmfs_lib.sizing import Target
 from rmfs_lib.warehouse import Warehouse
 
 NOT_DRAWN = text.phrase("not_drawn")
+_ADDED_BY_C79C510 = """
+    robot_pick_time floor_plan cell_size pod_share storage acceleration deceleration turn_time
+    order_log profile order_sizes open_stations dispatch time_column order_column quantity_column
+    pods_column day_first lines_per_pod demand_margin robots robot_cost picker_cost station_cost
+    charger_cost
+"""
+
+
+class _Parameters(dict[str, parameters.Parameter]):
+    """Lists only the names that a copy has among its variables, but describes later ones too."""
+
+    def __missing__(self, name: str) -> parameters.Parameter:
+        return parameters.ALL_PARAMETERS[name]
+
+
+ALL_PARAMETERS = _Parameters(
+    (name, parameters.ALL_PARAMETERS[name])
+    for name in [*parameters.PARAMETERS, *_ADDED_BY_C79C510.split()]
+)
 
 
 def plans(scenario: Scenario) -> dict[str, Plan]:

@@ -1,6 +1,8 @@
 """A program written against a release finds every name where it was."""
 
 import importlib
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -13,3 +15,17 @@ NAMES = [line.split() for line in LINES if not line.startswith("#")]
 def test_each_released_name_can_be_imported(line):
     module, *names = line
     assert [name for name in names if not hasattr(importlib.import_module(module), name)] == []
+
+
+def test_a_new_parameter_does_not_reach_copies_of_notebook_12():
+    """They look up each listed name among their own variables."""
+    program = (
+        "from rmfs_lib.report import ALL_PARAMETERS as now; now['new'] = 'meaning';"
+        "from rmfs_lib.report.scenario import ALL_PARAMETERS as then;"
+        "print(len(then), 'new' in list(then), then['new'])"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program]).split() == [
+        b"54",
+        b"False",
+        b"meaning",
+    ]

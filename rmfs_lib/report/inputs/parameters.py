@@ -40,7 +40,7 @@ _RELEASED = """
     pick_time replenishment_time travel_scv pick_scv replenishment_scv chargers charge_time
     tasks_per_charge to_charger_time charge_scv
 """
-# Copies of notebook 12 look up each of these names among their own variables, so it cannot grow.
+# Copies of the first notebook 12 look up each of these among their variables, so it cannot grow.
 PARAMETERS = {
     "name": Parameter("Your warehouse", "", "the report's title"),
     "target_turnover": Parameter(120.0, "s", "time from a task's arrival to the end of picking"),
@@ -82,14 +82,14 @@ COSTS = {
     "station_cost": Parameter(None, "", "the same for a station"),
     "charger_cost": Parameter(None, "", "the same for a charger"),
 }
-PURCHASE = {
+PURCHASE = {  # numbers that only the report uses
     "demand_margin": Parameter(0.1, "", "growth in demand that a second, larger fleet must bear"),
     "robots": Parameter(None, "", "a fleet that you have or are offered, to be checked"),
     **COSTS,
 }
-ALL_PARAMETERS = (
-    PARAMETERS | {"robot_pick_time": _WAREHOUSE["robot_pick_time"]} | DRAWN | DAY | PURCHASE
-)
+# Any other field of a warehouse is a parameter too. Results list it only where it was set.
+FURTHER = {name: x for name, x in _WAREHOUSE.items() if name not in (*PARAMETERS, "floor")}
+ALL_PARAMETERS = PARAMETERS | FURTHER | DRAWN | DAY | PURCHASE
 SHARES = ("replenishment_share", "pick_shares", "target_quantile", "pod_share", "demand_margin")
 PATHS = ("order_log", "floor_plan")
 REMARKS = re.compile(r"(remark|note|comment)s?(_?\d+)?")  # headings of what is only for people

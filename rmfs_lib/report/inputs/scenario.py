@@ -15,6 +15,7 @@ from rmfs_lib.report.inputs.parameters import (
     DAY,
     DRAWN,
     FLOOR,
+    FURTHER,
     PARAMETERS,
     PURCHASE,
     read_value,
@@ -90,7 +91,7 @@ class Scenario:
     def parameters(self) -> dict[str, Any]:
         """Every parameter with its default filled in, or None where it plays no part.
 
-        Those of a day or a drawn floor, and ``robot_pick_time``, are listed only if they are used,
+        Those of a day or a drawn floor are listed only if they are used, and the ``FURTHER`` ones
         and those of a purchase only if they were given.
         """
         site = self.warehouse
@@ -100,8 +101,9 @@ class Scenario:
         unused = site.unused_fields + (self.day.replaced if self.day else ())
         unused += ("length", "width") if self.floor_plan else ()
         listed = {field: None if field in unused else values.get(field) for field in PARAMETERS}
-        if site.robot_pick_time is not None:
-            listed["robot_pick_time"] = site.robot_pick_time
+        for field in FURTHER:
+            if field in site.model_fields_set and values[field] is not None:
+                listed[field] = values[field]
         if self.floor_plan:
             listed |= {field: values[field] for field in DRAWN}
             listed["floor_plan"] = str(self.floor_plan.path)
