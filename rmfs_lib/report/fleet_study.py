@@ -45,7 +45,8 @@ class Study:
     Attributes:
         scenario: What was asked: its ``name``, ``warehouse``, ``operations`` and ``floor_plan``.
         layout: The planner's own.
-        plans: A ``Plan`` for each layout that the floor allows.
+        plans: A ``Plan`` for each layout that the floor allows. If its ``sizing`` is None, no fleet
+            will do, and asking it for ``robots`` raises a ValueError that says why.
         own: That of the planner's layout.
         target: The ``turnover`` in seconds, and the ``quantile`` or None.
         assumed: The parameters that were left out and play a part.
@@ -92,7 +93,7 @@ class Study:
     def room(self, layout: str) -> float | None:
         """A plan's headroom, kept on the side of the margin that simulation put it."""
         plan, bearing = self.plans[layout], self.margins[layout]
-        if plan.headroom is None:
+        if plan.sizing is None or plan.headroom is None:
             return None
         if bearing.robots == plan.robots:
             return max(plan.headroom, bearing.growth)

@@ -2,7 +2,7 @@
 
 Each ``.md`` file there is one part of the page, and gets the ``study``. ``phrases.txt`` has the
 shorter pieces, as macros, which results.json, the summary and the terminal use too. A template's
-line breaks do not count, but before a list item or a heading and at an empty line.
+line breaks count only in lists and tables, around headings, and at an empty line.
 """
 
 import re
@@ -15,6 +15,9 @@ from rmfs_lib.report.text import phrases
 from rmfs_lib.report.text.phrases import sentence
 
 __all__ = ["lines", "phrase", "render", "sentence"]
+
+_OWN_LINE = re.compile(r"(-|#+|\d\.) |\|")  # a list item, a heading or a table's row
+_PUNCTUATION = re.compile(r"[,.;:]( |$)")
 
 _templates = jinja2.Environment(
     loader=jinja2.PackageLoader(__name__),
@@ -64,6 +67,11 @@ def _blocks(raw: str) -> list[str]:
 
 
 def _joined(block: str) -> list[str]:
-    """Each list item on one line. A line that starts with a comma or a stop takes no space."""
-    items = re.split(r"\n *(?=- )", block)
-    return [re.sub(r" *\n\s*", " ", re.sub(r"\n\s*(?=[,.;:](\s|$))", "", item)) for item in items]
+    """Its lines, each added to the one before unless Markdown needs the break."""
+    joined: list[str] = []
+    for line in map(str.strip, block.splitlines()):
+        if not joined or _OWN_LINE.match(line) or joined[-1].startswith("#"):
+            joined.append(line)
+        else:
+            joined[-1] += line if _PUNCTUATION.match(line) else f" {line}"
+    return joined

@@ -3,6 +3,7 @@
 import functools
 import re
 
+import jinja2
 import pytest
 
 from rmfs_lib import report
@@ -71,6 +72,17 @@ def test_a_part_says(case, part, words):
 def test_a_part_that_does_not_apply_is_empty():
     assert [study("steady").text(part) for part in ("floor", "hours", "other_days")] == [""] * 3
     assert study("steady").table("steady").empty and study("steady").table("options").empty
+
+
+def test_a_study_without_a_fleet_has_empty_details():
+    none = study("unreachable")
+    assert (none.room("combi"), none.limit, none.effects, none.focus) == (None, None, [], None)
+
+
+def test_markdown_that_needs_its_line_breaks_keeps_them(monkeypatch):
+    template = "## Title\nOne\n  line\n.\n1. a\n2. b\n\n| x |\n|---|"
+    monkeypatch.setattr(text._templates, "loader", jinja2.DictLoader({"new.md": template}))
+    assert study("steady").text("new") == "## Title\nOne line.\n1. a\n2. b\n\n| x |\n|---|"
 
 
 def test_an_unknown_part_is_refused_with_a_suggestion():
