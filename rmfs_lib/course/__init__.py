@@ -1,4 +1,7 @@
-"""What turns the notebooks into a course: checked exercises and an assignment."""
+"""What turns the notebooks into a course: checked exercises and an assignment.
+
+``answers`` has each exercise's key, ``marking`` compares with it, and ``assignment`` writes sheets.
+"""
 
 from rmfs_lib import checks
 from rmfs_lib.course.answers import ANSWERS

@@ -1,4 +1,7 @@
-"""The algorithms. Each sees only a ``Network``."""
+"""The analytic methods beyond the paper's: ``exact`` and ``refined``. Each sees only a ``Network``.
+
+``stability`` finds, with any method's ``Solver``, the fleets that keep up.
+"""
 
 from collections.abc import Callable
 from typing import Protocol

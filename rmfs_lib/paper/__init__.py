@@ -1,4 +1,4 @@
-"""The model and the method of Xie and Otten (2024), and nothing else.
+"""The model and the method of Xie and Otten (2024).
 
 =======================================  ========================  ========
 what                                     file                      notebook
@@ -15,4 +15,7 @@ the three steps together                 solver                    07
 
 ``validation`` refuses a network that makes no sense. Of the rest of the library, this package uses
 only the checks on single values and the ``Result`` that it returns.
+
+Four fields go beyond the paper, since all methods share one ``Network``: a node's ``scv``,
+``slowing`` and ``held``, and the network's ``trusted_fleet``. Their defaults give its model.
 """

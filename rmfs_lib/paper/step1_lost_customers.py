@@ -41,18 +41,18 @@ def busy_robots(closed: ClosedNetwork, robots: int, rate: float) -> Floats:
 
 
 def adjusted_rate(closed: ClosedNetwork, robots: int) -> float:
-    """λ_LC: the offered rate at which the accepted rate equals the true demand."""
-    demand = closed.network.arrival_rate
+    """λ_LC: the offered rate at which the accepted rate is the true λ."""
+    true_rate = closed.network.arrival_rate
 
     def surplus(log_factor: float) -> float:
         # Summed, not 1 − P(all busy), which cancels near saturation.
-        accepted = busy_robots(closed, robots, demand * math.exp(log_factor))[:-1].sum()
+        accepted = busy_robots(closed, robots, true_rate * math.exp(log_factor))[:-1].sum()
         return log_factor + math.log(accepted) if accepted else -1.0
 
     if surplus(0.0) >= 0:
-        return demand
-    # Under congestion there can be several roots, so the bracket grows from the demand upwards.
+        return true_rate
+    # If some φ(n) falls with n there can be several roots, so the bracket grows from λ upwards.
     low, high = 0.0, 0.05
     while surplus(high) < 0:
         low, high = high, 2 * high
-    return demand * math.exp(brentq(surplus, low, high, xtol=1e-14))
+    return true_rate * math.exp(brentq(surplus, low, high, xtol=1e-14))

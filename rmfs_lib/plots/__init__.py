@@ -1,4 +1,7 @@
-"""Diagrams, curves and the one style that they share. Importing this loads Matplotlib."""
+"""Diagrams, curves and the one style that they share. Importing this loads Matplotlib.
+
+``export`` saves a figure with its data, and ``sameness`` tells whether two saved ones differ.
+"""
 
 from rmfs_lib.plots.animation import film
 from rmfs_lib.plots.curves import curve, intervals, label_curve, level, mark, panels

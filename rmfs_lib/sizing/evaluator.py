@@ -84,13 +84,16 @@ class Evaluator:
         self._experiments: dict[int, experiment.Experiment] = {}
 
     def meets(self, robots: int) -> bool:
-        """Whether the fleet meets the target, by this evaluator's rule."""
+        """Whether the verdict is MEETS or, under a rule ``by_estimate``, leans that way."""
         if self.verdict(robots) is Verdict.UNDECIDED and self.rule.by_estimate:
             return self.target.measured(self.runs[robots])[0] <= self.target.turnover
         return self.verdicts[robots] is Verdict.MEETS
 
     def verdict(self, robots: int) -> Verdict:
-        """On which side of the target the fleet's interval lies. An unstable fleet misses it."""
+        """On which side of the target the fleet's interval lies.
+
+        An unstable fleet misses it, and so does one whose run has not settled at twice the target.
+        """
         if robots not in self.verdicts:
             try:
                 self._simulate(robots)
@@ -136,7 +139,7 @@ class Evaluator:
             self._record(trial.until(self._excess_width, lambda run: self._futile(run, budget)))
 
     def _record(self, run: Run) -> None:
-        """A short run starts empty and so underestimates turnover: it can reject, never accept."""
+        """A short run starts empty and so underestimates turnover: its verdict is never MEETS."""
         goal, value = self.target.turnover, self.target.measured(run)[0]
         low, high = self.target.interval(run)
         self.runs[run.robots] = run.with_deadline(goal)

@@ -1,4 +1,4 @@
-"""How the fleet for a log would vary if other days like its own had come."""
+"""How the fleet for a log would vary if other days like its own had come: a bootstrap."""
 
 from collections.abc import Mapping
 from concurrent.futures import Executor

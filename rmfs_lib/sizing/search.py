@@ -87,7 +87,7 @@ def min_stable_fleet(evaluator: Evaluator) -> int:
 
 
 def _first_guess(evaluator: Evaluator) -> int | None:
-    """Under a day, about the fleet that keeps up with the busiest hour."""
+    """With operations, about the fleet that keeps up with the busiest hour."""
     network, operations = evaluator.network, evaluator.operations
     surrogate = Surrogate(network, evaluator.target, operations)
     if operations is None:

@@ -1,4 +1,4 @@
-"""The parts of a study. None of them judges a fleet itself: all ask ``rmfs_lib.sizing``.
+"""The parts of a study. Each takes its verdicts from an ``Evaluator`` or a ``Surrogate``.
 
 A ``plan`` or ``day_plan`` is one layout's fleet, and ``stations`` has its loads. On a plan rest the
 ``margin`` for growth, the ``check`` of a given fleet, the ``sensitivity`` to each input, and what

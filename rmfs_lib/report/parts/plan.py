@@ -137,7 +137,7 @@ class Plan:
 
     @cached_property
     def anchor(self) -> Calibration | None:
-        """The surrogate's calibration. None under a day, or if it is far from the simulation."""
+        """The surrogate's calibration. None with operations, or if far from the simulation."""
         if self.operations or not self.sizing:
             return None
         return Calibration.of(self.surrogate, self.sizing)
