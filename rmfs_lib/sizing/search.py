@@ -116,17 +116,17 @@ def _smallest(evaluator: Evaluator, guess: int | None) -> int:
         raise _unreachable(evaluator, best)
     # If even the best is undecided, the target is about the best attainable.
     accepted = {Verdict.MEETS, evaluator.verdict(best)}
-    low = max(
-        n for n, verdict in evaluator.verdicts.items() if n < best and verdict not in accepted
-    )
+
+    def will_do(robots: int) -> bool:
+        return evaluator.verdict(robots) in accepted
+
+    low = max(robots for robots in evaluator.verdicts if robots < best and not will_do(robots))
     if Verdict.UNDECIDED in accepted and not evaluator.operations:
         low = max(low, min(guess or start, best) - 1)  # the surrogate knows that fewer would miss
     fleets = range(low + 1, best + 1)
     middle = (low + best + 1) // 2
     stride = 1 + len(fleets) // 4
-    return (
-        _search.smallest(lambda n: evaluator.verdict(n) in accepted, fleets, middle, stride) or best
-    )
+    return _search.smallest(will_do, fleets, middle, stride) or best
 
 
 def _best_fleet(evaluator: Evaluator, start: int) -> int:
