@@ -1,11 +1,11 @@
 """The plans and remedies of the first notebook 12, under their released names."""
 
 import pytest
+
+import rmfs_lib as rmfs
 from rmfs_lib.report.planning import DayPlan, Plan, utilisations
 from rmfs_lib.report.remedies import remedy
 from rmfs_lib.report.scenario import Scenario
-
-import rmfs_lib as rmfs
 from rmfs_lib.sizing import Target
 from tests.cases import ROOT
 
