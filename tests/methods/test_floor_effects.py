@@ -127,7 +127,7 @@ def hall(scv):
         lambda: rmfs.sweep(hall(12), [27]),
         lambda: rmfs.min_robots(hall(25)),
         lambda: refused(hall(25)),
-        lambda: rmfs.max_arrival_rate(hall(25).replace(trusted_fleet=1), 4),
+        lambda: rmfs.max_arrival_rate(hall(200), 27),
     ],
 )
 def test_the_warning_on_traffic_does_not_hide_the_one_on_accuracy(call):
