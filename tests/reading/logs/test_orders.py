@@ -28,7 +28,7 @@ def test_separators_and_encodings_under_a_title(separator, encoding, read):
     "content",
     [
         as_text(LOG, lineterminator="\r"),
-        as_text(LOG, lineterminator=",\n"),
+        as_text(LOG).replace("\r\n", ",\n"),
         as_text(LOG, quoting=csv.QUOTE_ALL).rstrip(),
         as_text(LOG) + "\x1a",
         as_text(LOG, ";").replace(";", " ; ").replace('"', ""),
