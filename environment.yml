@@ -1,5 +1,5 @@
 # From the checkout: conda env create -f environment.yml && conda activate rmfs
-# A test keeps this list equal to pyproject.toml. We have not solved it with conda itself.
+# A test keeps this list equal to pyproject.toml. docs/library.md says where it was tried.
 name: rmfs
 channels:
   - conda-forge
