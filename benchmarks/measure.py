@@ -9,6 +9,8 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
+import rmfs_lib
+
 
 def seconds(work: Callable[[], object], repeats: int = 5) -> float:
     """The best of several runs, after one that pays for imports and compilation."""
@@ -23,6 +25,8 @@ def in_fresh_process(work: Callable[..., Any], *arguments: object) -> tuple[Any,
 
 
 def _measured(work: Callable[..., Any], *arguments: object) -> tuple[Any, float, float]:
+    for name in rmfs_lib.__all__:  # each loads on first use, which is not the work to be timed
+        getattr(rmfs_lib, name)
     start = time.perf_counter()
     result = work(*arguments)
     return result, time.perf_counter() - start, _peak_megabytes()
