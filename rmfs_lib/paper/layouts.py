@@ -15,6 +15,7 @@ a combi-station saves. The paper's combi network is
 import math
 import re
 from collections.abc import Mapping, Sequence
+from functools import cache
 
 from rmfs_lib.paper.network import Network
 from rmfs_lib.paper.node import POOL, Node, Routing
@@ -75,6 +76,7 @@ def _common_rows(
     return routing, [{f"r{j}": 1 / len(replenishing) for j in replenishing} for _ in picking]
 
 
+@cache
 def kind(name: str) -> str:
     """A node's name without its numbers, such as "pr" for "p1r1"."""
     return re.sub(r"\d", "", name)
