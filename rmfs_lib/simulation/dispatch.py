@@ -158,6 +158,7 @@ def _draw_order(day: DayInputs, dispatcher: DispatchState, demand: Any, order: A
         order.time = clocks.now
         return
     left = demand.standard_exponential()  # the expected orders between this one and the last
+    clocks.innovation = order.pods - left * day.rules[0].mean_pods
     while True:
         span = day.rates[cursor.span]
         room = span.level * (cursor.midnight + span.end - clocks.arrival)

@@ -32,6 +32,7 @@ RULES = np.dtype(
         ("length", "f8"),  # of a day
         ("step", "f8"),  # the seconds of a step
         ("step_tasks", "f8"),  # and its mean tasks
+        ("mean_pods", "f8"),
     ]
 )
 SPAN = np.dtype([("end", "f8"), ("level", "f8")])  # a piece of a timetable
@@ -42,6 +43,7 @@ CLOCKS = np.dtype(
         ("now", "f8"),
         ("until", "f8"),  # when the event loop hands back
         ("arrival", "f8"),  # of the latest order drawn
+        ("innovation", "f8"),  # the pods of that order, less those expected since the one before
         ("due", "f8"),  # of the latest order that robots have claimed tasks of
         ("unclaimed", "i8"),  # tasks of the orders up to that one
         ("drawn", "i8"),  # orders so far: drawn, claimed and begun
@@ -138,7 +140,8 @@ def compile_day(
     step_tasks = significant(rate * step)
     if len(log) and operations.orders is not None:
         step, step_tasks = operations.orders.days * DAY, log["pods"].sum()
-    rules = (operations.dispatch == "shortest-queue", saturated > 0, length, step, step_tasks)
+    shortest_queue = operations.dispatch == "shortest-queue"
+    rules = (shortest_queue, saturated > 0, length, step, step_tasks, operations.mean_pods)
     rates = _spans(operations.profile, HOUR * rate / operations.mean_pods, length)
     rates["level"] /= HOUR
     return DayInputs(

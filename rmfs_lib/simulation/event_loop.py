@@ -27,6 +27,8 @@ from rmfs_lib.simulation.model import (
     ELAPSED,
     FINE_BITS,
     INNER,
+    INNOVATIONS,
+    INNOVATIONS_BY_WAIT,
     LOWEST_OCTAVE,
     NOBODY,
     OCTAVES,
@@ -62,6 +64,7 @@ def run(
 ) -> int:
     """Run until ``tasks`` more robots are back, or the clock ``until``; return how many are.
 
+    Arrivals are drawn from ``demand``, and all else from ``rng``.
     What happens is added to the totals. Each visit is also written to ``log``, while it has room.
     """
     places, routes, speeds, gap, unit, _ = model
@@ -82,6 +85,7 @@ def run(
                 break
         clock.now = arrived = started = time
         place, after = places[at], 0.0  # for so long the server works on without the robot
+        innovation = 0.0  # the work that this event draws beyond its mean; see control_variates
 
         if place.kind == POOL:
             if day is None:
@@ -89,7 +93,9 @@ def run(
                     inner = robot.inner if robot.inner >= 0 else time - robot.started
                     _count(totals, histogram, robot.wait, inner, unit)
                     done += 1
-                clock.arrival += gap * rng.standard_exponential()
+                gaps = demand.standard_exponential()
+                _control(totals, 1 - gaps, clock.wait)
+                clock.arrival += gap * gaps
                 started = clock.arrival
                 time = max(time, started)
             else:
@@ -107,6 +113,8 @@ def run(
                         _replay(state, dispatcher)
                         continue
                 robot.when = dispatch.assign(day, dispatcher, rng, demand, r, time)
+                _control(totals, clocks.innovation, clock.wait)
+                clocks.innovation = 0.0
                 if robot.when > time:
                     _schedule(tree, leaves, r, robot.when)
                     continue
@@ -114,10 +122,11 @@ def run(
                 started, dispatcher.assignments[r].order = order.arrived, order.number
                 dispatch.add_to_hours(dispatcher.hours, BACKLOG, started, time)
             robot.task, robot.started, robot.wait = clock.tasks, time, time - started
-            robot.inner = -1.0
+            robot.inner, clock.wait = -1.0, robot.wait
             clock.tasks += 1
         elif place.kind == STATION:
             work = _draw(rng, place)
+            innovation += place.weight * (work - place.mean)
             started = max(time, free[place.first_server])
             time = started + work
             _occupy(free, place.first_server, place.servers, time)
@@ -127,6 +136,8 @@ def run(
         else:
             shared, arriving = shared_nodes[place.first_server], not robot.inside
             work = _draw(rng, place) if arriving else 0.0
+            if arriving:
+                _control(totals, place.weight * (work - place.mean), clock.wait)
             if shared.size:
                 seconds[at, BUSY] += time - shared.updated
             _share(robots, tree, leaves, shared, speeds[place.first_server], r, work)
@@ -145,17 +156,22 @@ def run(
                 if day is not None:
                     log[clock.logged, ORDER] = dispatcher.assignments[r].order
                 clock.logged += 1
-            table, first, count = routes, place.first_route, place.routes
+            table, first, count, as_routed = routes, place.first_route, place.routes, True
             if day is not None:  # noqa: SIM102
                 if day.fork_of[at] != NOBODY and robot.inner < 0:
                     way = day.forks[day.fork_of[at], dispatcher.assignments[r].station]
-                    table, first, count = day.routes, way.first_route, way.routes
+                    table, first, count, as_routed = day.routes, way.first_route, way.routes, False
             at = _route(rng, table, first, count)
+            if as_routed and count > 1:
+                innovation += places[at].work_ahead - place.work_after
             place = places[at]
             if place.kind != TRAVEL:
                 break
             arrived, started, after = time, time, 0.0
-            time += _draw(rng, place)
+            work = _draw(rng, place)
+            innovation += place.weight * (work - place.mean)
+            time += work
+        _control(totals, innovation, clock.wait)
         robot.place, robot.when = at, time
         _schedule(tree, leaves, r, time)
     totals[ELAPSED] += clock.now - began
@@ -248,6 +264,13 @@ def _count(totals: Any, histogram: Any, wait: float, inner: float, unit: float) 
     coarse[number // np.uint64(SPLIT)] += 1
     fine[number, 0] += 1
     fine[number, 1] += wait + inner
+
+
+@inlined
+def _control(totals: Any, innovation: float, wait: float) -> None:
+    """Add to both control variates. The ``wait`` must be from before the draw."""
+    totals[INNOVATIONS] += innovation
+    totals[INNOVATIONS_BY_WAIT] += innovation * wait
 
 
 @inlined

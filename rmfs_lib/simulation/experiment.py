@@ -82,7 +82,7 @@ class Experiment:
     """One fleet's simulation, which can be taken further: ``simulate`` without checks or warnings.
 
     It runs for ``limit`` tasks, or fewer for a ``precision``. A ``sequential`` one is for a test
-    that may stop early: it has few replications, and looks at them soon.
+    that may stop early: it has few replications, looks at them soon, and uses control variates.
 
     Raises:
         UnstableError: If the fleet is unstable, or that cannot be told within ``effort`` visits.
@@ -120,6 +120,7 @@ class Experiment:
             2 ** int(math.log2(max(4, count))),
             operations=operations,
             warm_up=batch_means.WARM_UP * relaxation if operations else 0.0,
+            reduce_variance=sequential,
         )
         if sequential:
             first = max(40_000, min(40 * queues, PILOT), least / 4)

@@ -16,6 +16,7 @@ from rmfs_lib.paper.network import Network
 
 POOL, TRAVEL, STATION, SHARED = range(4)
 COUNT, ELAPSED, WAIT, INNER, WAITED, TURNOVER_SQUARED, TASKS = range(7)  # a slot's totals
+INNOVATIONS, INNOVATIONS_BY_WAIT, TOTALS = range(7, 10)  # its control variates, and its columns
 PRESENT, BUSY = range(2)  # and its seconds at each place
 
 # Turnover times go in bins under 0.1% wide, from 2⁻⁴⁰ to 2⁴⁰ queue-free inner processing times.
@@ -30,6 +31,10 @@ PLACE = np.dtype(
         ("stops_clock", "i4"),
         ("shape", "f8"),  # of the gamma time; infinite for a constant one
         ("scale", "f8"),
+        ("mean", "f8"),
+        ("weight", "f8"),  # of a second here, for the control variates
+        ("work_ahead", "f8"),  # the weighted time that a robot expects, from arriving here on
+        ("work_after", "f8"),  # and from leaving
         ("alone", "f8"),  # the fraction of a service that goes on after the robot has left
         ("first_route", "i4"),
         ("routes", "i4"),
@@ -54,7 +59,15 @@ ROBOT = np.dtype(
     ]
 )
 SHARED_NODE = np.dtype([("progress", "f8"), ("updated", "f8"), ("size", "i4"), ("head", "i4")])
-CLOCK = np.dtype([("now", "f8"), ("arrival", "f8"), ("tasks", "i8"), ("logged", "i8")])
+CLOCK = np.dtype(
+    [
+        ("now", "f8"),
+        ("arrival", "f8"),
+        ("wait", "f8"),  # of the latest task to get a robot
+        ("tasks", "i8"),
+        ("logged", "i8"),
+    ]
+)
 LOG_COLUMNS = ("task", "robot", "place", "arrived", "started", "left", "order")
 ORDER = LOG_COLUMNS.index("order")  # filled in only with operations
 
@@ -92,7 +105,7 @@ def compile_model(network: Network, robots: int, saturated: bool = False) -> Mod
     for place, node, stops, visits in zip(
         places[1:], network.nodes, network.stops_clock, network.visits, strict=True
     ):
-        place["stops_clock"], place["alone"] = stops, 1 - node.held
+        place["stops_clock"], place["mean"], place["alone"] = stops, node.mean, 1 - node.held
         place["shape"] = 1 / node.scv if node.scv > 1e-30 else math.inf
         place["scale"] = node.mean * node.scv if node.scv > 1e-30 else node.mean
         if node.is_travel or not visits:

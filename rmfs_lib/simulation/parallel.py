@@ -12,6 +12,7 @@ from rmfs_lib.operations import Operations
 from rmfs_lib.paper.network import Network
 from rmfs_lib.simulation.dispatch_state import compile_day
 from rmfs_lib.simulation.model import compile_model, significant
+from rmfs_lib.simulation.output_analysis import control_variates
 from rmfs_lib.simulation.replication import SLOTS, Replication, advanced
 
 VISITS_PER_JOB = 5_000_000  # about a tenth of a second, which is how long Ctrl-C may take
@@ -43,13 +44,18 @@ class Replications:
         saturated: float = 0,
         operations: Operations | None = None,
         warm_up: float = 0.0,
+        reduce_variance: bool = False,
     ) -> None:
         """``warm_up`` is the tasks of each replication that its hours and days should leave out.
 
-        ``saturated`` is as in ``compile_day``.
+        ``saturated`` is as in ``compile_day``. To ``reduce_variance``, steady arrivals are common
+        to all fleets too, and the estimates use control variates unless a log is replayed.
         """
         self.model = compile_model(network, robots, saturated > 0)
         self.day = compile_day(network, robots, operations, saturated) if operations else None
+        self.controlled = reduce_variance and not (self.day and len(self.day.log))
+        if self.controlled:
+            control_variates.set_weights(self.model, network, robots)
         self.step_tasks = float(self.day.rules["step_tasks"][0]) if self.day else 1.0
         self._robots, self._warm_up = robots, math.ceil(warm_up / self.step_tasks)
         self._seeds = np.random.SeedSequence(seed, spawn_key=(int(saturated > 0),)).spawn(count)
@@ -90,7 +96,8 @@ class Replications:
         if not self.members:
             slot = math.ceil(steps / (self.count * SLOTS))
             self.members = [
-                Replication(self.model, self._robots, seed, slot, self.day) for seed in self._seeds
+                Replication(self.model, self._robots, seed, slot, self.day, self.controlled)
+                for seed in self._seeds
             ]
         for member in self.members:  # an early first look must not cut the warm-up short
             if member.steps < (warm_up := min(self._warm_up, each // 2)):

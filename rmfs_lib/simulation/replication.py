@@ -28,21 +28,23 @@ class Replication:
         seed: np.random.SeedSequence,
         slot: int,
         day: DayInputs | None = None,
+        common_arrivals: bool = False,
     ) -> None:
         self.state = arrays.empty_state(model, robots)
         self.rng = np.random.Generator(np.random.SFC64(seed))
         self.slot = slot  # steps in a full slot
         self.steps = self.tasks = 0
-        self.totals = np.zeros((SLOTS, arrays.TASKS + 1))
+        self.totals = np.zeros((SLOTS, arrays.TOTALS))
         self.seconds = np.zeros((SLOTS, len(model.places), 2))
         self.histogram = np.zeros((SLOTS, arrays.BINS), np.uint32)
         self.detail = np.zeros((arrays.BINS * SPLIT, 2))  # each fine bin's count and sum
         self.horizon = 0.0  # the latest time that the clock has shown
         self.dispatcher = day and dispatch_state.empty_dispatch_state(day, robots)
         self.warm_up = 0  # steps that the dispatcher's tables leave out
-        # Orders have a generator of their own, so that every fleet meets the same ones.
+        # Common random numbers: with a generator of their own, every fleet meets the same orders.
         child = np.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, 0))
-        self.demand = day and np.random.Generator(np.random.SFC64(child))
+        apart = day is not None or common_arrivals
+        self.demand = np.random.Generator(np.random.SFC64(child)) if apart else self.rng
 
     def move(self, model: Model, day: DayInputs | None, tasks: int, row: int, log: Any) -> None:
         """Run the event loop for so many tasks, or until the time that the dispatcher has set."""

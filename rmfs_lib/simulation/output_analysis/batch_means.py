@@ -16,7 +16,8 @@ from scipy.special import stdtrit
 from rmfs_lib._frozen import Floats
 from rmfs_lib.operations import Operations
 from rmfs_lib.paper.network import Network
-from rmfs_lib.simulation.model import COUNT, INNER, TURNOVER_SQUARED, WAIT
+from rmfs_lib.simulation.model import COUNT, INNER, INNOVATIONS, TURNOVER_SQUARED, WAIT
+from rmfs_lib.simulation.output_analysis import control_variates
 from rmfs_lib.simulation.replication import Replication
 
 WARM_UP = 3  # relaxation times dropped from the start of each replication
@@ -94,6 +95,12 @@ class Batches:
         needed = relaxation * (WARM_UP * len(replications) + BATCH * batches)
         return cls(totals, seconds, histogram, math.ceil(needed) or ENOUGH)
 
+    def controls(self) -> Floats | None:
+        """Each batch's control variates, if there are batches enough to regress on them."""
+        if len(self.totals) < ENOUGH:
+            return None
+        return control_variates.usable(self.totals[:, INNOVATIONS:])
+
     def _measured_relaxation(self) -> float:
         """The integrated autocorrelation time: so many tasks tell as much as one independent."""
         counts, sums = self.totals[:, COUNT], self.totals[:, WAIT] + self.totals[:, INNER]
@@ -104,17 +111,24 @@ class Batches:
         return float(((sums - mean * counts) ** 2).sum() / counts.sum() / variance)
 
 
-def ratio(tops: Floats, bottoms: Floats) -> tuple[Any, Any]:
+def ratio(tops: Floats, bottoms: Floats, controls: Floats | None = None) -> tuple[Any, Any]:
     """Σ tops / Σ bottoms over the batches (axis 0), and the half-width of its 95% interval.
 
     Waits are skewed: a run that missed the long excursions has both a low mean and a low spread.
     Student's interval is therefore widened by the Cornish-Fisher term for the batches' skewness.
+
+    With ``controls`` it is the intercept of a regression on them, for one column of ``tops``. A
+    batch's error is then what leaving it out would change (the jackknife).
     """
     count = len(bottoms)
-    mean = tops.sum(axis=0) / bottoms.sum()
+    mean, freedom = tops.sum(axis=0) / bottoms.sum(), count - 1
     errors = (tops - np.multiply.outer(bottoms, mean)) / bottoms.mean()
+    if controls is not None:
+        weights, fitted = control_variates.fit(controls)
+        mean, freedom = weights @ tops / (weights @ bottoms), freedom - controls.shape[1]
+        errors = count * weights * (errors - fitted @ errors) / (1 - fitted.diagonal())
     spread = errors.std(axis=0, ddof=1)
     skewness = ((errors / np.where(spread > 0, spread, 1)) ** 3).mean(axis=0)
-    t = stdtrit(count - 1, 0.975)
+    t = stdtrit(freedom, 0.975)
     t += np.abs(skewness) * (2 * t**2 + 1) / (6 * math.sqrt(count))
     return mean, t * spread / math.sqrt(count)

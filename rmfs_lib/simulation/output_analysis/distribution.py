@@ -14,7 +14,7 @@ import numpy as np
 from rmfs_lib._frozen import Floats
 from rmfs_lib.simulation import model as arrays
 from rmfs_lib.simulation.model import SPLIT, Model
-from rmfs_lib.simulation.output_analysis import batch_means
+from rmfs_lib.simulation.output_analysis import batch_means, control_variates
 from rmfs_lib.simulation.replication import Replication
 
 EDGES = arrays.octave_edges(arrays.LOWEST_OCTAVE, arrays.OCTAVES, arrays.FINE_BITS)
@@ -35,6 +35,7 @@ class Distribution:
     blur: float  # seconds that the clock may have rounded away
     cluster: float  # how many long turnover times come together
     unseen: float  # the fraction of them that rare events may add
+    controls: Floats | None  # each batch's control variates, if they are to be used
 
     @classmethod
     def of(
@@ -44,6 +45,7 @@ class Distribution:
         batches: Floats,
         cluster: float,
         unseen: float,
+        controls: Floats | None = None,
     ) -> "Distribution":
         used = np.flatnonzero(batches.any(axis=0))
         bins = (SPLIT * used[:, None] + np.arange(SPLIT)).ravel()
@@ -60,12 +62,17 @@ class Distribution:
             max(replication.horizon for replication in replications) * np.finfo(float).eps,
             cluster,
             unseen,
+            controls,
         )
 
     def quantile(self, share: float) -> tuple[float, float, float]:
         """The quantile and the two ends of its 95% interval. An end that is unknown is infinite."""
-        total = self.batches.sum()
-        below = (self.batches.sum(axis=0)[self.parents] * self.portions).cumsum() / total
+        total, counts = self.batches.sum(), self.batches.sum(axis=0)
+        if self.controls is not None:
+            counts = control_variates.fit(self.controls)[0] @ self.batches
+        below = np.maximum.accumulate(
+            (counts[self.parents] * self.portions).cumsum() / counts.sum()
+        )
         at = min(int(np.searchsorted(below, share)), len(below) - 1)
         reach = max(self._first(at)[1], self._first(at + 1)[1])
         low, high = np.searchsorted(below, [share - reach, share + reach + self.unseen])
@@ -90,5 +97,6 @@ class Distribution:
     def _first(self, bins: int) -> tuple[float, float]:
         """The fraction of the turnover times in the first so many bins, and its half-width."""
         covered = np.bincount(self.parents[:bins], self.portions[:bins], self.batches.shape[1])
-        share, half_width = batch_means.ratio(self.batches @ covered, self.batches.sum(axis=1))
-        return float(np.round(share, 14)), float(half_width)
+        counts = self.batches @ covered, self.batches.sum(axis=1)
+        share, half_width = batch_means.ratio(*counts, self.controls)
+        return float(np.round(np.clip(share, 0, 1), 14)), float(half_width)

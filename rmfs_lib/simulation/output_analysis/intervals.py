@@ -42,8 +42,11 @@ def summarise(
     }
     means: dict[str, Any] = {}
     widths: dict[str, Any] = {}
+    controls = batches.controls() if replications.controlled else None
     for name, sums in per_task.items():
-        means[name], widths[name] = map(float, batch_means.ratio(sums, totals[arrays.COUNT]))
+        mean, width = batch_means.ratio(sums, totals[arrays.COUNT], controls)
+        means[name], widths[name] = max(float(mean), 0.0), float(width)
+    means["wait_probability"] = min(means["wait_probability"], 1.0)
     tasks = totals[arrays.TASKS].sum()
     # A node that few tasks visit is known no better than the count of those visits allows.
     stays = np.array(list(map(rare_events.long_stays, network.nodes, network.visits))).T
@@ -90,7 +93,7 @@ def summarise(
         seed=seed,
         operations=operations,
         _distribution=Distribution.of(
-            replications.model, members, batches.histogram, together, reach
+            replications.model, members, batches.histogram, together, reach, controls
         ),
         _shortfall=shortfall,
         _hourly=hourly,
