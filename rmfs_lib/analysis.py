@@ -16,7 +16,7 @@ import numpy as np
 from rmfs_lib import checks
 from rmfs_lib.methods import Solver, SolverFactory, stability
 from rmfs_lib.paper.network import Network, checked_network
-from rmfs_lib.results import MEANS, Caveat, Result, joined, warn
+from rmfs_lib.results import MEANS, Caveat, Result, joined, means_only, warn
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -124,17 +124,23 @@ def sweep(
     robots: Iterable[int],
     method: str = "refined",
     *,
+    quantile: float | None = None,
     memory_gb: float | None = None,
 ) -> pd.DataFrame:
     """One row for each fleet in ``robots``. An unstable one has stable=False and NaN times.
 
     The refined method adds the column ``doubt``: None, or why that row may be more than 5% off.
+    It alone takes a ``quantile``, such as 0.95, which adds the column ``turnover_quantile``.
 
     Warns:
         AccuracyWarning: Once for each kind of warning that any row has.
     """
     import pandas as pd
 
+    if quantile is not None:
+        quantile = checks.fraction("quantile", quantile)
+        if isinstance(method, str) and method in METHODS and method != "refined":
+            raise means_only(method)
     make = _factory(network, method, memory_gb)
     if isinstance(robots, str) or not isinstance(robots, Iterable):
         raise ValueError(f"robots must list fleets, as range(1, 51) does, not {robots!r}")
@@ -158,22 +164,30 @@ def sweep(
         ]
         for column in columns
     }
+    if quantile is not None:
+        found = {n: r._analytic_distribution().quantile(quantile) for n, r in solved.items()}
+        means["turnover_quantile"] = [found.get(fleet, math.nan) for fleet in fleets]
     table = pd.DataFrame(
         {"stable": stable, "max_arrival_rate": capacity, "load": network.arrival_rate / capacity}
         | means,
         index=pd.Index(fleets, name="robots"),
     )
     if method == "refined" or network.trusted_fleet is not None:
-        rows = {n: _caveats_of_row(network, solvers[n], n, solved.get(n)) for n in sorted(solvers)}
+        rows = {
+            n: _caveats_of_row(network, solvers[n], n, solved.get(n), quantile)
+            for n in sorted(solvers)
+        }
         table["doubt"] = pd.Series([joined(rows[n]) for n in fleets], table.index, object)
         warn(_examples(rows, solved))
     return table
 
 
 def _caveats_of_row(
-    network: Network, solver: Solver, robots: int, result: Result | None
+    network: Network, solver: Solver, robots: int, result: Result | None, quantile: float | None
 ) -> list[Caveat]:
-    if result:
+    if result and quantile is not None:
+        doubt = dict(result._analytic_distribution().caveats(quantile)).get("approximation")
+    elif result:
         doubt = result.doubt
     else:
         doubt = stability.doubt_of_verdict(network.for_fleet(robots), solver, robots)

@@ -2,9 +2,10 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
 
+from rmfs_lib import checks
 from rmfs_lib._frozen import Floats, html_table
 
 MEANS = ("turnover", "external_wait", "inner_time", "wait_probability")
@@ -42,6 +43,30 @@ def joined(caveats: Iterable[Caveat]) -> str | None:
     return "; and ".join(caveat.text for caveat in caveats) or None
 
 
+def means_only(method: str) -> ValueError:
+    """The refusal of a method that is asked for more than means."""
+    return ValueError(
+        f"method={method!r} gives only means, and no quantile or service level; "
+        "use method='refined' or simulate"
+    )
+
+
+class AnalyticDistribution(Protocol):
+    """The distribution of the turnover time by a formula. It checks no argument and never warns."""
+
+    def quantile(self, share: float, waits: float = 1.0) -> float:
+        """The quantile, with every wait for a robot or at a station multiplied by ``waits``."""
+        ...
+
+    def on_time(self, seconds: float, waits: float = 1.0) -> float:
+        """The fraction of the tasks that are done within that time, likewise."""
+        ...
+
+    def caveats(self, share: float) -> list[Caveat]:
+        """Why that quantile may be more than 5% off. This costs several times as much."""
+        ...
+
+
 class ByNode(Mapping[str, float]):
     """An array with one value per node, read by node name."""
 
@@ -63,7 +88,7 @@ class ByNode(Mapping[str, float]):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
-    """Stationary (long-run) means for one fleet.
+    """Stationary (long-run) means for one fleet, and by the refined method its quantiles too.
 
     Attributes:
         method: How they were computed.
@@ -88,11 +113,47 @@ class Result:
     utilisation: Mapping[str, float]
     adjusted_rate: float | None = None
     doubt: str | None = None
+    _analytic: AnalyticDistribution | None = field(default=None, compare=False)
 
     @property
     def turnover(self) -> float:
         """The turnover time, or sojourn time: seconds from a task's arrival until it is done."""
         return self.external_wait + self.inner_time
+
+    def quantile(self, share: float) -> float:
+        """The turnover time that this fraction of the tasks stays within, such as 0.95.
+
+        Warns:
+            AccuracyWarning: If it may be more than 5% off.
+
+        Raises:
+            ValueError: For the paper's method and the exact one, which give only means.
+        """
+        distribution = self._analytic_distribution()
+        share = checks.fraction("quantile", share)
+        warn(distribution.caveats(share))
+        return distribution.quantile(share)
+
+    def on_time(self, seconds: float) -> float:
+        """The service level: the fraction of tasks with at most this turnover time.
+
+        Warns:
+            AccuracyWarning: If the time at which that fraction is reached may be more than 5% off.
+
+        Raises:
+            ValueError: For the paper's method and the exact one, which give only means.
+        """
+        distribution = self._analytic_distribution()
+        seconds = checks.non_negative("seconds", seconds)
+        share = distribution.on_time(seconds)
+        if seconds:
+            warn(distribution.caveats(share))
+        return share
+
+    def _analytic_distribution(self) -> AnalyticDistribution:
+        if self._analytic is None:
+            raise means_only(self.method)
+        return self._analytic
 
     def _shown(self, mean: str) -> str:
         return f"{getattr(self, mean):.5g}"

@@ -16,7 +16,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.special import gammaln
+from scipy.special import gammaln, softmax
 
 from rmfs_lib._frozen import Floats
 from rmfs_lib.paper.network import Network, Node
@@ -139,6 +139,12 @@ class ClosedNetwork:
         """P(k robots are at one node of that group), for k = 0, ..., ``robots``."""
         log_rest = self._log_rests[group][robots::-1]
         return np.exp(self.groups[group].log_f(robots + 1) + log_rest - self._log_g[robots])
+
+    def mixed_marginal(self, group: int, rate: float, up_to: int) -> Floats:
+        """``marginal``, averaged over 0, ..., ``up_to`` robots with the weights G(n) rateⁿ."""
+        tilt = self._counts[: up_to + 1] * np.log(rate * self._unit)
+        log_rest = np.logaddexp.accumulate(self._log_rests[group][: up_to + 1] + tilt)
+        return np.asarray(softmax(self.groups[group].log_f(up_to + 1) + tilt + log_rest[::-1]))
 
     @cached_property
     def present(self) -> Floats:

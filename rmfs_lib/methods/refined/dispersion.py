@@ -36,6 +36,20 @@ class Dispersion(NamedTuple):
         return self.route + float(self.queues.sum())
 
 
+class RoundTrip(NamedTuple):
+    """One fast robot in place of the fleet. Its round trip has the mean 1, and about the scv I.
+
+    Attributes:
+        means: Of a visit to each node.
+        scvs: Likewise.
+        later: The mean time from the end of that visit to the pool.
+    """
+
+    means: Floats
+    scvs: Floats
+    later: Floats
+
+
 class Dispersions:
     def __init__(self, equivalent: ExponentialEquivalent) -> None:
         self._equivalent, network = equivalent, equivalent.network
@@ -53,14 +67,27 @@ class Dispersions:
         pairs: Any = zip(self._whole(below, apart), self._whole(below + 1, apart), strict=True)
         return Dispersion(*((1 - part) * low + part * high for low, high in pairs))
 
-    def _whole(self, population: int, apart: Floats | float) -> Dispersion:
+    def round_trip(self, population: float, queues: Floats) -> RoundTrip:
+        """The round trip behind ``Dispersion.route``, with the ``queues`` added to its scv."""
+        shares = np.maximum(self._last_robot(max(round(population), 1))[2], 1e-12)
+        times = shares / shares.sum() / self._visits
+        squares = np.where(times > 0, times * shares / shares.sum(), np.inf)
+        scvs = self._equivalent.network.scvs + np.maximum(queues, 0) / squares
+        return RoundTrip(times, scvs, self._onward @ self._remaining.solve(times))
+
+    def _last_robot(self, population: int) -> tuple[Floats, Floats, Floats]:
+        """For each node: ΔL in the equivalent, v, and ΔL in the real network."""
         equivalent, closed = self._equivalent, self._equivalent.closed
         added = equivalent.present(population) - equivalent.present(population - 1)
         served = equivalent.network.demands * (
             closed.throughput[population] - closed.throughput[population - 1]
         )
         factors = equivalent.busy_factors(population)
-        shares = served + factors * (added - served)
+        return added, factors, served + factors * (added - served)
+
+    def _whole(self, population: int, apart: Floats | float) -> Dispersion:
+        equivalent, closed = self._equivalent, self._equivalent.closed
+        added, factors, shares = self._last_robot(population)
         scale = 1 / max(shares.sum(), 0.1)  # equivalent robots per real one
         times = shares * scale / self._visits * (1 - apart)
         kept = 1 - (shares * scale * apart).sum()

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from rmfs_lib._frozen import Floats
-from rmfs_lib.methods.refined.solver import RefinedSolver
+from rmfs_lib.methods.refined.solver import Inside, RefinedSolver
 from rmfs_lib.paper.network import Network
 from rmfs_lib.results import ByNode, Result
 
@@ -25,7 +25,6 @@ def solver(network: Network, up_to: int) -> RefinedSolver:
 
 class EarlyReleaseSolver(RefinedSolver):
     def __init__(self, network: Network, up_to: int) -> None:
-        self._real = network
         self._overlaps = network.demands * [1 - node.held for node in network.nodes]
         self._driving = network.demands * np.isinf(network.servers)
         overlap, driving = self._overlaps.sum(), self._driving.sum()
@@ -39,6 +38,7 @@ class EarlyReleaseSolver(RefinedSolver):
             for node in network.nodes
         ]
         super().__init__(network.replace(nodes=nodes), up_to)
+        self._real = network
 
     @cached_property
     def margins(self) -> Floats:
@@ -55,10 +55,13 @@ class EarlyReleaseSolver(RefinedSolver):
         moved = real.arrival_rate * (self._cut * self._driving - self._overlaps)
         lengths = np.array(list(result.queue_length.values())) + moved
         last_picks = (real.timed_share * real.stops_clock) @ self._overlaps
-        doubt = f"the turnover time may be off: {self.cause(robots)}; call simulate"
         return dataclasses.replace(
             result,
             inner_time=float(real.timed_share @ lengths / real.arrival_rate + last_picks),
             queue_length=ByNode(real.index, lengths),
-            doubt=doubt if self._excess else result.doubt,
         )
+
+    def _doubt(self, inside: Inside) -> str | None:
+        if not self._excess:
+            return inside.doubt
+        return f"the turnover time may be off: {self.cause(inside.robots)}; call simulate"

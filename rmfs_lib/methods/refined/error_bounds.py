@@ -17,6 +17,7 @@ from rmfs_lib.methods.stability import amount
 from rmfs_lib.paper.network import Network
 
 TOLERANCE = 0.05  # the relative error of a turnover time that needs no warning
+ADVICE = "call simulate, or size_fleet to choose a fleet"
 
 
 class Parts(NamedTuple):
@@ -168,22 +169,23 @@ def of_turnover(
     equivalent: ExponentialEquivalent, parts: Parts, errors: Corrections, margin: float
 ) -> str:
     """The sentence for a result whose margin is above the tolerance."""
-    network, kind = equivalent.network, Corrections._fields[int(np.argmax(errors))]
+    reason = cause(equivalent, parts, errors)
+    return f"the turnover time may be off by {amount(margin)}: {reason}; {ADVICE}"
+
+
+def cause(equivalent: ExponentialEquivalent, parts: Parts, errors: Corrections) -> str:
+    """What the largest of the errors comes from."""
+    kind = Corrections._fields[int(np.argmax(errors))]
     if kind.startswith("capacity"):
-        cause = (
+        return (
             f"{of_capacity(equivalent, parts.robots)}, so the capacity is an estimate, "
             f"and a load of {parts.load:.3g} magnifies its error"
         )
-    elif kind == "congestion":
-        cause = "congestion lowers the throughput of so large a fleet, so a jam can last"
-    elif "dispersion" in kind or kind.startswith("rare_trips"):
-        cause = _variable_departures(network)
-    else:
-        cause = _station(equivalent, np.abs(equivalent.open_factors - 1) * (parts.queueing + 1e-9))
-    return (
-        f"the turnover time may be off by {amount(margin)}: {cause}; "
-        "call simulate, or size_fleet to choose a fleet"
-    )
+    if kind == "congestion":
+        return "congestion lowers the throughput of so large a fleet, so a jam can last"
+    if "dispersion" in kind or kind.startswith("rare_trips"):
+        return variable_departures(equivalent.network)
+    return _station(equivalent, np.abs(equivalent.open_factors - 1) * (parts.queueing + 1e-9))
 
 
 def _station(equivalent: ExponentialEquivalent, weights: Floats) -> str:
@@ -192,7 +194,8 @@ def _station(equivalent: ExponentialEquivalent, weights: Floats) -> str:
     return f"station {node.name!r} has scv={node.scv:g}{passed}"
 
 
-def _variable_departures(network: Network) -> str:
+def variable_departures(network: Network) -> str:
+    """Names the node that adds most to the variance of a round trip."""
     spreads = network.demands * network.means * (network.scvs + np.maximum(1 - network.visits, 0))
     j = int(spreads.argmax())
     node, visits = network.nodes[j], network.visits[j]

@@ -1,7 +1,7 @@
 """``method="refined"``: step (iii) in the equivalent, scaled for the departures' variability."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +9,9 @@ from scipy.special import softmax
 
 from rmfs_lib._frozen import Floats
 from rmfs_lib.methods import stability
-from rmfs_lib.methods.refined import error_bounds, rare_trips
+from rmfs_lib.methods.refined import error_bounds, rare_trips, turnover
 from rmfs_lib.methods.refined.dispersion import Dispersion, Dispersions
+from rmfs_lib.methods.refined.distribution import Reasons, TurnoverDistribution
 from rmfs_lib.methods.refined.equivalent import ExponentialEquivalent, bounded
 from rmfs_lib.methods.refined.fitted import (
     CAPACITY_UNCERTAINTY,
@@ -29,7 +30,7 @@ from rmfs_lib.results import ByNode, Result
 NEVER = 1e-11  # once so few tasks wait, more robots change nothing inside
 
 
-class _Inside(NamedTuple):
+class Inside(NamedTuple):
     robots: int
     wait_factor: float
     inner_time: float
@@ -37,6 +38,8 @@ class _Inside(NamedTuple):
     utilisations: Floats
     extra: Backlog
     corrections: Corrections
+    dispersion: Dispersion
+    parts: error_bounds.Parts
     doubt: str | None
 
 
@@ -51,6 +54,7 @@ class RefinedSolver:
         of_rows: TandemConstants = TANDEM,
     ) -> None:
         self.network, self._constants, self._tandem_constants = network, constants, of_rows
+        self._real = network  # where a subclass solves another in its place
         self._equivalent = equivalent = ExponentialEquivalent(network, up_to, constants, of_rows)
         self._rare = rare_trips.rare_trips(network)
         self._rare_trips = rare_trips.RareTrips(network, self._rare) if self._rare.any() else None
@@ -72,7 +76,7 @@ class RefinedSolver:
 
         needed = ~self._stable | (self._p_waits > NEVER)
         self._useful = np.maximum.accumulate(np.where(needed, np.arange(up_to + 1), 0)) + 1
-        self._last: _Inside | None = None
+        self._last: Inside | None = None
 
     @cached_property
     def _dispersions(self) -> Dispersions:
@@ -117,18 +121,45 @@ class RefinedSolver:
         inside = self._last
         extra = inside.extra if robots == useful else Backlog()
         wait = self._waits[robots] * inside.wait_factor + extra.outside / self.network.arrival_rate
+        wait = max(float(wait), 0.0)
+        p_wait = min(max(float(self._p_waits[robots] + extra.p_wait), 0.0), 1.0)
         return Result(
             method="refined",
             robots=robots,
-            external_wait=max(float(wait), 0.0),
+            external_wait=wait,
             inner_time=inside.inner_time,
-            wait_probability=min(max(float(self._p_waits[robots] + extra.p_wait), 0.0), 1.0),
+            wait_probability=p_wait,
             queue_length=ByNode(self.network.index, inside.lengths),
             utilisation=ByNode(self.network.index, inside.utilisations),
-            doubt=inside.doubt,
+            doubt=self._doubt(inside),
+            _analytic=TurnoverDistribution(partial(self._turnover, robots, inside, p_wait, wait)),
         )
 
-    def _inside(self, robots: int) -> _Inside:
+    def _turnover(
+        self, robots: int, inside: Inside, p_wait: float, wait: float
+    ) -> tuple[turnover.Turnover, Reasons]:
+        """The parts of the turnover time, with the means that ``solve`` gave, and their doubts."""
+        real, equivalent, useful = self._real, self._equivalent, inside.robots
+        top, short = int(self._tops[useful]), float(self._shorts[useful])
+        queueing = inside.lengths / real.arrival_rate - self.network.demands
+        visits = turnover.visits(real, equivalent.closed, top, short, p_wait, queueing)
+        trip = self._dispersions.round_trip(equivalent.fleets[useful], inside.dispersion.queues)
+        external = turnover.ExternalWait(real, p_wait, wait, float(self._loads[robots]), trip)
+        parts = turnover.Turnover(real, visits, external)
+        errors = Corrections(*np.multiply(inside.corrections, UNCERTAINTY))
+        margin = math.hypot(*errors) if useful > 1 else 0.0
+        return parts, Reasons(
+            of_mean=stability.caveats(real, robots, self._doubt(inside)),
+            margin=margin,
+            cause=error_bounds.cause(equivalent, inside.parts, errors) if margin else "",
+            departures=error_bounds.variable_departures(real) if robots > 1 else None,
+            linked=float(equivalent.links @ parts.queueing) / (parts.queueing.sum() or 1),
+        )
+
+    def _doubt(self, inside: Inside) -> str | None:
+        return inside.doubt
+
+    def _inside(self, robots: int) -> Inside:
         """The closed equivalent's queues, mixed over step (iii)'s distribution of busy robots."""
         network, equivalent, rate = self.network, self._equivalent, self.network.arrival_rate
         closed = equivalent.closed
@@ -178,7 +209,18 @@ class RefinedSolver:
             if margin > error_bounds.TOLERANCE
             else None
         )
-        return _Inside(robots, scale, inner_time, lengths, utilisations, extra, corrections, doubt)
+        return Inside(
+            robots,
+            scale,
+            inner_time,
+            lengths,
+            utilisations,
+            extra,
+            corrections,
+            dispersion,
+            parts,
+            doubt,
+        )
 
     def _with_rare_trips(self, robots: int) -> tuple[Floats | float, Backlog]:
         """The trips that ``rare_trips`` takes over from the dispersion, and what they add."""
