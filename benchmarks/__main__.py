@@ -12,6 +12,7 @@ NAMES = (
     "exact",
     "refined",
     "accuracy",
+    "quantiles",
     "scaling",
     "orders",
     "floor",

@@ -10,6 +10,8 @@ def compare(name: str, site: rmfs.Warehouse, robots: int) -> None:
     ours = seconds(lambda: rmfs.analyse(site.network(), robots))
     peer = seconds(lambda: rmfs.simulate(site.network(), robots, seed=1, precision=0.01), 1)
     print(f"{name}: {1000 * ours:.1f} ms against {peer:.2f} s, 1/{peer / ours:,.0f} of the time")
+    tail = seconds(lambda: rmfs.analyse(site.network(), robots).quantile(0.95))
+    print(f"  with its 95th percentile and the check of that: {1000 * tail:.1f} ms")
 
 
 def main() -> None:
