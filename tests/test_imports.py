@@ -9,7 +9,7 @@ from collections import Counter
 from tests.cases import ROOT
 
 LAYERS = [
-    {"checks", "_frozen", "_files", "_jit", "_progress", "_search"},
+    {"checks", "_durations", "_frozen", "_files", "_jit", "_progress", "_search"},
     {"results"},
     {"paper"},
     {"floor", "operations", "methods"},

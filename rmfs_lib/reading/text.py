@@ -20,6 +20,14 @@ _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(
     r"[+-]?[1-9]\d{0,2}(?P<mark>[ ,.'’_])\d{3}((?P=mark)\d{3})*(?P<rest>[.,]\d+)?"
 )
+_PART = re.compile(r"([.,]?\d[\d.,'’ ]*)([a-z]+)")  # a number and its unit
+_PARTS = re.compile(rf"(?:{_PART.pattern}\.?,? ?(?:and )?)+")
+_SECONDS = {
+    **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], 1),
+    **dict.fromkeys(["min", "mins", "minute", "minutes"], 60),
+    **dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], 3600),
+    **dict.fromkeys(["d", "day", "days"], 86400),
+}
 
 
 def decode(content: bytes, fallback: str | None = None) -> str:
@@ -110,6 +118,24 @@ def read_number(field: str, text: str, share: bool = False, doubt_points: bool =
         example = "0.2 or 20%" if share else "12.5, without a unit"
         raise ValueError(f"{field} must be a number such as {example}, not {checks.quote(text)}")
     return float(digits.replace(",", "."))
+
+
+def read_duration(field: str, text: str, doubt_points: bool = False) -> float:
+    """Seconds, from a bare number of them or from words such as "30 min", "2h" or "1 h 30 min"."""
+    words = plain(text).lower()
+    if not re.search(r"[^\W\d_e]|:", words):
+        return read_number(field, text, doubt_points=doubt_points)
+    parts = _PART.findall(words[:100])
+    sizes = [_SECONDS.get(unit, 0) for _, unit in parts]
+    if not (len(words) <= 100 and _PARTS.fullmatch(words) and all(sizes)) or sizes != sorted(
+        set(sizes), reverse=True
+    ):
+        raise ValueError(
+            f"{field} must be a number of seconds or a time such as 30 min, 2 h or 1 h 30 min, "
+            f"not {checks.quote(text)}"
+        )
+    numbers = (read_number(field, number, doubt_points=doubt_points) for number, _ in parts)
+    return float(f"{sum(x * size for x, size in zip(numbers, sizes, strict=True)):.15g}")
 
 
 def read_list(text: str) -> list[str]:
