@@ -5,6 +5,7 @@ from __future__ import annotations
 import atexit
 import copy
 import gc
+import json
 import re
 import sys
 from collections.abc import Iterator, Mapping
@@ -84,10 +85,21 @@ def with_solutions(notebook: NotebookNode) -> NotebookNode:
 
 def json_output(notebook: NotebookNode) -> dict[str, Any]:
     """What the notebook displayed through ``lesson.data``."""
+    return dict(_data_output(notebook)["application/json"])
+
+
+def add_to_json_output(notebook: NotebookNode, **keys: object) -> None:
+    """As if the notebook had displayed these too."""
+    shown = _data_output(notebook)
+    shown["application/json"] = content = json_output(notebook) | keys
+    shown["text/plain"] = json.dumps(content, indent=2, ensure_ascii=False)
+
+
+def _data_output(notebook: NotebookNode) -> Any:
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             if "application/json" in output.get("data", {}):
-                return dict(output.data["application/json"])
+                return output.data
     raise ValueError("the notebook shows no results; has it run to its end?")
 
 

@@ -6,9 +6,13 @@ warehouse called ``no`` into False.
 
 import json
 import re
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import yaml
+
+from rmfs_lib.report.inputs.paths import PATHS, located
 
 DEEPEST, MOST_ITEMS = 6, 20_000
 RESULTS_FORMAT = 1
@@ -32,8 +36,8 @@ class _TooLargeError(ValueError):
     """A document is beyond the limits."""
 
 
-def entries(text: str) -> list[Entry]:
-    """The parameters in a document, which may be an earlier ``results.json``."""
+def entries(text: str, folder: Path = Path()) -> list[Entry]:
+    """The parameters in a document, which may be an earlier ``results.json`` in that folder."""
     try:
         content = _json(text)
     except json.JSONDecodeError:
@@ -46,13 +50,22 @@ def entries(text: str) -> list[Entry]:
         assumed = top.get("assumed")  # the first release did not say
         content = Pairs(
             entry._replace(filled_in=entry.label in assumed if isinstance(assumed, list) else True)
-            for entry in top["parameters"]
+            for entry in _with_inputs_found(top, folder)
         )
     flat: list[Entry] = []
     for entry in content:
         nested = entry.label.lower() == "floor" and isinstance(entry.value, Pairs)
         flat += entry.value if nested else [entry]
     return flat
+
+
+def _with_inputs_found(results: dict[str, Any], folder: Path) -> Iterator[Entry]:
+    relative = None
+    if isinstance(pairs := results.get("relative_paths"), Pairs):
+        relative = {entry.label: str(entry.value) for entry in pairs}
+    for entry in results["parameters"]:
+        is_path = entry.label in PATHS and isinstance(entry.value, str)
+        yield entry._replace(value=located(entry.value, folder, relative)) if is_path else entry
 
 
 def check_format(number: object) -> None:

@@ -9,7 +9,8 @@ from rmfs_lib.reading import files, workbooks
 from rmfs_lib.reading.text import decode
 from rmfs_lib.report.inputs import assumptions, documents, scenario_tables
 from rmfs_lib.report.inputs.documents import Entry
-from rmfs_lib.report.inputs.parameters import PATHS, REMARKS, known_field, read_value
+from rmfs_lib.report.inputs.parameters import REMARKS, known_field, read_value
+from rmfs_lib.report.inputs.paths import PATHS
 from rmfs_lib.report.inputs.scenario import Scenario
 
 MOST_BYTES = 2**20
@@ -32,7 +33,7 @@ def scenarios(
     with files.reading(path, MOST_BYTES, "1 MB") as source:
         content, suffix = source.read_bytes(), source.suffix.lower()
         if suffix in DOCUMENTS:
-            written = documents.entries(decode(content))
+            written = documents.entries(decode(content), source.parent)
         elif suffix not in TABLES:
             raise ValueError(f"its name must end in one of {', '.join(DOCUMENTS + TABLES)}")
         else:

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 from rmfs_lib import checks
 from rmfs_lib.reading.logs import calendar, zones
-from rmfs_lib.reading.text import field_name, plain, read_list, read_number
+from rmfs_lib.reading.text import field_name, plain, read_duration, read_list, read_number
 from rmfs_lib.report.inputs import timetables
+from rmfs_lib.report.inputs.paths import PATHS
 from rmfs_lib.warehouse import Warehouse
 
 
@@ -96,7 +97,6 @@ PURCHASE = {  # numbers that only the report uses
 FURTHER = {name: x for name, x in _WAREHOUSE.items() if name not in (*PARAMETERS, "floor")}
 ALL_PARAMETERS = PARAMETERS | FURTHER | DRAWN | DAY | PURCHASE
 SHARES = ("replenishment_share", "pick_shares", "target_quantile", "pod_share", "demand_margin")
-PATHS = ("order_log", "floor_plan")
 REMARKS = re.compile(r"(remark|note|comment)s?(_?\d+)?")  # headings of what is only for people
 LONGEST_NAME = 200
 
@@ -142,6 +142,8 @@ def read_value(field: str, value: Any, doubt_points: bool = False) -> Any:
         return plain(value).lower()
     if field in ("layout", "dispatch"):
         return plain(value)
+    if ALL_PARAMETERS[field].unit == "s":
+        return read_duration(field, value, doubt_points)
     return read_number(field, value, field in SHARES, doubt_points)
 
 
