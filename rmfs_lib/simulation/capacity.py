@@ -17,6 +17,7 @@ from rmfs_lib.simulation.parallel import Replications
 REPLICATIONS = 8
 PRECISION = 0.001  # of ``max_arrival_rate``
 LONGEST_DAY = 2_000_000  # tasks; the switches between shifts hardly matter in a longer one
+QUICK_DAY = 40_000  # the same for a quick measurement
 MAX_VISITS = 1e9  # a load still undecided by then is within about 0.03% of 1
 
 
@@ -48,12 +49,14 @@ def measure(
     operations: Operations | None = None,
     decide: bool = True,
     effort: float = MAX_VISITS,
+    quick: bool = False,
 ) -> tuple[float, float]:
     """X(N) and its 95% half-width, to that precision.
 
     To ``decide``, it also goes on until the demand is clearly to one side. Infinite-server and
     processor-sharing nodes are insensitive, so only general stations and operations need a
     simulation. Its seed is fixed, so that a fleet's stability does not depend on the user's.
+    A ``quick`` one takes a few days under shifts at their word, although they may be a little off.
     """
     network = network.for_fleet(robots)
     if operations and not _bears_on_capacity(operations):
@@ -68,11 +71,13 @@ def measure(
         share = operations.open_stations.mean / len(Destinations.of(network, operations).shares)
         short = 5 * len(operations.open_stations) * relaxation / share
         if short < LONGEST_DAY / 4:
-            rough = Replications(network, robots, 0, 2, short, operations)
-            capacity, _ = _run(network, rough, relaxation, executor, precision, False, effort)
-            if capacity > 1.4 * network.arrival_rate:
+            length = max(short, QUICK_DAY) if quick else short
+            rough = Replications(network, robots, 0, 2, length, operations)
+            capacity, _ = _run(network, rough, relaxation, executor, precision, False, effort, 2)
+            if quick or capacity > 1.4 * network.arrival_rate:
                 return capacity, 0.0
-    replications = Replications(network, robots, 0, REPLICATIONS, LONGEST_DAY, operations)
+    count = REPLICATIONS if effort == MAX_VISITS else 2  # each takes time to start
+    replications = Replications(network, robots, 0, count, LONGEST_DAY, operations)
     return _run(network, replications, relaxation, executor, precision, decide, effort)
 
 
@@ -84,7 +89,9 @@ def _run(
     precision: float,
     decide: bool,
     effort: float,
+    shares: int = REPLICATIONS,
 ) -> tuple[float, float]:
+    """The first look is after so many ``shares`` of 20 relaxation times."""
     step = replications.step_tasks
     relaxation = max(relaxation, step / 10)
     for node, visits in zip(network.nodes, network.visits, strict=True):
@@ -92,7 +99,7 @@ def _run(
         if frequency < rare_events.RARE and frequency * seconds > 0.05 * network.demands.sum():
             relaxation = max(relaxation, min(network.arrival_rate * seconds, effort / 1000))
     relaxation = significant(relaxation)
-    tasks = replications.count * max(2000, math.ceil(20 * relaxation))
+    tasks = shares * max(2000, math.ceil(20 * relaxation))
     operations = replications.operations
     ceiling = operations.ceiling(network) if operations else network.ceiling
     while True:

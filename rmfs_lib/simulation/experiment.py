@@ -24,6 +24,7 @@ MIN_TASKS, MAX_TASKS = 100, 10**11
 CEILING = 10**9  # one or two minutes of one core
 PILOT = 400_000  # tasks at most before a sequential test first looks, however heavy the load
 RELAXATION_DAYS = 0.3  # at least, under a timetable: a day of warm-up, and batches of three
+FEWEST_DAYS, FEWEST_REPLAYS = 0.1, 4  # what a sequential test makes do with on a large site
 
 
 def simulate(
@@ -86,6 +87,7 @@ class Experiment:
 
     Raises:
         UnstableError: If the fleet is unstable, or that cannot be told within ``effort`` visits.
+            See ``capacity.measure``, also for ``quick``.
     """
 
     def __init__(
@@ -100,16 +102,20 @@ class Experiment:
         *,
         sequential: bool = False,
         effort: float = capacity.MAX_VISITS,
+        quick: bool = False,
     ) -> None:
         network = capacity.at_mean_rate(network, operations).for_fleet(robots)
-        most, half_width = capacity.measure(network, robots, executor, 1, operations, True, effort)
+        most, half_width = capacity.measure(
+            network, robots, executor, 1, operations, True, effort, quick
+        )
         if not stability.keeps_up(network, most - 2 * half_width):
             raise stability.UnstableError(f"a fleet of {robots:,} is unstable")
         queues = self.queue_relaxation = queue_relaxation(network, robots, operations, most)
-        relaxation = max(queues, _daily_relaxation(network, operations))
+        room = 0 if quick else limit if sequential else math.inf
+        relaxation = max(queues, _daily_relaxation(network, operations, room))
         if operations and operations.orders is not None:
             relaxation = 0.0
-        least = least_tasks(network, operations)
+        least = least_tasks(network, operations, room)
         # Every replication pays for a warm-up, so only a long run gets many.
         likely = min(limit, queues / precision**2) if precision else limit
         count = min(4 if sequential else 32, likely / max(100 * relaxation, least / 4, 100_000))
@@ -127,9 +133,10 @@ class Experiment:
         else:
             first = max(100_000, 500 * queues, least)
         self._goal = min(limit, math.ceil(first)) if precision else limit
-        self._limit, self._precision, self._executor = limit, precision, executor
+        self.limit, self._precision, self._executor = limit, precision, executor
+        self._growth = (1.5, 3) if sequential else (1.3, 8)  # the least and most from look to look
         self._summary = partial(
-            summarise, network, self._replications, seed, most, relaxation, operations
+            summarise, network, self._replications, seed, most, relaxation, operations, least
         )
 
     def until(
@@ -142,7 +149,7 @@ class Experiment:
         ``excess_width`` replaces the test for the precision: it gives the factor by which a run's
         interval is still too wide.
         """
-        limit, precision = self._limit, self._precision
+        limit, precision = self.limit, self._precision
         title = f"simulating to ±{precision or 0:.2%}, at most {limit:,} tasks"
         with _progress.bar(
             title if precision else "simulating", total=self._goal, unit=" tasks", unit_scale=True
@@ -155,7 +162,10 @@ class Experiment:
                 if self._goal == limit or (excess <= 1 and run.reliable) or futile(run):
                     return run
                 # Few and long steps: looking often would stop on an interval narrow by luck.
-                goal = math.ceil(self._goal * min(max(1.15 * min(excess, 4) ** 2, 1.3), 8))
+                slowest, fastest = self._growth
+                goal = math.ceil(
+                    self._goal * min(max(1.15 * min(excess, 4) ** 2, slowest), fastest)
+                )
                 goal = max(goal, min(run.tasks_needed, 8 * run.tasks))
                 self._goal = min(limit, goal)
                 advance(0, total=self._goal)
@@ -171,19 +181,24 @@ def queue_relaxation(
     return significant(batch_means.batch_factor(operations) * single)
 
 
-def least_tasks(network: Network, operations: Operations | None) -> int:
-    """The tasks in the fewest days or replays that give an interval, however light the load."""
+def least_tasks(network: Network, operations: Operations | None, room: float = math.inf) -> int:
+    """The tasks in the fewest days or replays that give an interval, however light the load.
+
+    Where a run has ``room`` for few of them, each is large and varies little, so fewer will do.
+    """
     if operations and operations.orders is not None:
-        return batch_means.ENOUGH * int(operations.orders.pods.sum())
-    return math.ceil(
-        1.15 * batch_means.BATCH * batch_means.ENOUGH * _daily_relaxation(network, operations)
-    )
+        replay = int(operations.orders.pods.sum())
+        return replay * int(min(max(room / (8 * replay), FEWEST_REPLAYS), batch_means.ENOUGH))
+    daily = _daily_relaxation(network, operations, room)
+    return math.ceil(1.15 * batch_means.BATCH * batch_means.ENOUGH * daily)
 
 
-def _daily_relaxation(network: Network, operations: Operations | None) -> float:
-    if operations and (operations.profile or operations.open_stations):
-        return significant(RELAXATION_DAYS * DAY * operations.task_rate(network.arrival_rate))
-    return 0.0
+def _daily_relaxation(network: Network, operations: Operations | None, room: float) -> float:
+    if not (operations and (operations.profile or operations.open_stations)):
+        return 0.0
+    day = DAY * operations.task_rate(network.arrival_rate)
+    affordable = max(room / (2.5 * batch_means.RELIABLE), FEWEST_DAYS * day)
+    return significant(min(RELAXATION_DAYS * day, affordable))
 
 
 def _checked_effort(

@@ -13,7 +13,7 @@ from rmfs_lib.paper.network import Network
 from rmfs_lib.simulation.dispatch_state import compile_day
 from rmfs_lib.simulation.model import compile_model, significant
 from rmfs_lib.simulation.output_analysis import control_variates
-from rmfs_lib.simulation.replication import SLOTS, Replication, advanced
+from rmfs_lib.simulation.replication import SLOTS, Replication, advance, advanced
 
 VISITS_PER_JOB = 5_000_000  # about a tenth of a second, which is how long Ctrl-C may take
 
@@ -88,9 +88,18 @@ class Replications:
 
         Without an ``executor`` there is a thread for each core, and none outlives this call.
         """
-        if executor is None:
-            with ThreadPoolExecutor(_cores()) as threads:
-                return self.run_to(tasks, threads, report)
+        if executor is not None:
+            return self._run_to(tasks, executor, advanced, report)
+        with ThreadPoolExecutor(_cores()) as threads:
+            return self._run_to(tasks, threads, advance, report)
+
+    def _run_to(
+        self,
+        tasks: int,
+        executor: Executor,
+        work: Callable[..., Replication],
+        report: Callable[[int], object],
+    ) -> None:
         steps = max(math.ceil(tasks / self.step_tasks), self._fewest * self.count)
         each, odd = divmod(steps, self.count)
         if not self.members:
@@ -103,10 +112,11 @@ class Replications:
             if member.steps < (warm_up := min(self._warm_up, each // 2)):
                 member.warm_up = warm_up
         running: dict[Future[Replication], int] = {}
+        reported = [member.tasks for member in self.members]
 
         def submit(i: int) -> None:
             if (step := min(each + (i < odd) - self.members[i].steps, self._job)) > 0:
-                running[executor.submit(advanced, self.model, self.members[i], step, self.day)] = i
+                running[executor.submit(work, self.model, self.members[i], step, self.day)] = i
 
         try:
             for i in range(len(self.members)):
@@ -114,8 +124,8 @@ class Replications:
             while running:
                 for job in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
                     i, replication = running.pop(job), job.result()
-                    report(replication.tasks - self.members[i].tasks)
-                    self.members[i] = replication
+                    report(replication.tasks - reported[i])
+                    self.members[i], reported[i] = replication, replication.tasks
                     submit(i)
         finally:
             for job in running:

@@ -84,7 +84,13 @@ def advanced(
     model: Model, replication: Replication, steps: int, day: DayInputs | None = None
 ) -> Replication:
     """A copy of the replication, that many steps later. A cluster may safely repeat this job."""
-    replication = copy.deepcopy(replication)
+    return advance(model, copy.deepcopy(replication), steps, day)
+
+
+def advance(
+    model: Model, replication: Replication, steps: int, day: DayInputs | None = None
+) -> Replication:
+    """The same in place, which is quicker."""
     goal, no_log = replication.steps + steps, np.empty((0, 0))
     seconds = day.rules["step"][0] if day else model.gap
     most = steps  # at a time, before the clocks are set back

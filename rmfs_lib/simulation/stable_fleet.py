@@ -22,6 +22,7 @@ def smallest(
     operations: Operations | None = None,
     executor: Executor | None = None,
     too_few: int = 0,
+    effort: float = EFFORT,
 ) -> tuple[int, list[Caveat]]:
     """The first fleet above ``too_few`` that is stable, and why it may be another.
 
@@ -39,7 +40,7 @@ def smallest(
         if not robots:
             return 0.0, 0.0
         most, half_width = capacity.measure(
-            network, robots, executor, 0.02, operations, True, EFFORT
+            network, robots, executor, 0.02, operations, True, effort
         )
         return most - 2 * half_width, most + 2 * half_width
 
@@ -54,7 +55,9 @@ def smallest(
         if high == largest or (gain < 0.2 * most and most + 3 * gain < rate):
             raise _no_fleet(network, operations, "in simulation, more robots would not help enough")
         low, high = high, min(2 * high, largest)
-    robots = _search.smallest(keeps_up, range(low + 1, high + 1), high, (high - low) // 2) or high
+    below, above = (sum(bounds(fleet)) / 2 for fleet in (low, high))
+    guess = round(low + (high - low) * (rate - below) / (above - below))
+    robots = _search.smallest(keeps_up, range(low + 1, high + 1), guess, 1 + guess // 50) or high
     caveats = stability.caveats(network, robots)
     if not bounds(robots)[0] > rate > bounds(robots - 1)[1]:
         text = f"the smallest stable fleet is about {robots:,}; simulation cannot tell it exactly"

@@ -93,7 +93,7 @@ class Batches:
         totals, seconds, histogram = map(np.array, zip(*rows, strict=True))
         batches = max(ENOUGH, len(replications))
         needed = relaxation * (WARM_UP * len(replications) + BATCH * batches)
-        return cls(totals, seconds, histogram, math.ceil(needed) or ENOUGH)
+        return cls(totals, seconds, histogram, math.ceil(needed))
 
     def controls(self) -> Floats | None:
         """Each batch's control variates, if there are batches enough to regress on them."""

@@ -24,8 +24,10 @@ def summarise(
     seed: int,
     capacity: float,
     relaxation: float,
-    operations: Operations | None = None,
+    operations: Operations | None,
+    least: int,
 ) -> Run:
+    """``least`` is the tasks that the replays of a log must have, to be trusted."""
     members, day = replications.members, replications.day
     robots = len(members[0].state.robots)
     batches = batch_means.Batches.of(members, relaxation / replications.step_tasks)
@@ -75,6 +77,8 @@ def summarise(
     for name, size in dict(dict.fromkeys(per_task, cost), wait_probability=reach).items():
         widths[name] = math.hypot(widths[name], size)
     needed, shortfall = batches.needed * replications.step_tasks, "at this load"
+    if operations and operations.orders is not None:
+        needed = least
     if rarest := rare_events.rarest(events, means["turnover"]):
         needed = max(needed, rare_events.COVERED / rarest.frequency * replications.tasks / tasks)
         shortfall = f"because {rarest}" if rarest.missed(tasks) else shortfall
