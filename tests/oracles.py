@@ -145,3 +145,11 @@ def inner_time(network, robots, longest_queue=120):
     balance = sparse.csc_array((flows, (rows, columns)))
     p = np.append(1, spsolve(balance[1:, 1:], -balance[1:, [0]].toarray()))
     return p @ [sum(map(sum, lists)) for lists, _ in states] / p.sum() / rate
+
+
+def mmc_late(rate, mean, servers, seconds):
+    """The fraction of an M/M/c queue's sojourn times above that: Erlang C's wait, and a service."""
+    waits, mu = erlang_c(rate * mean, servers), 1 / mean
+    spare = servers * mu - rate + 1e-7  # never quite mu
+    both = (spare * math.exp(-mu * seconds) - mu * math.exp(-spare * seconds)) / (spare - mu)
+    return (1 - waits) * math.exp(-mu * seconds) + waits * both

@@ -132,6 +132,18 @@ class Operations:
         shares = station_shares(network)
         return {n: float(share) for n, share in enumerate(hours) if share and shares[:n].any()}
 
+    def waits_for_opening(self) -> tuple[Floats, Floats]:
+        """How long orders wait until any station is open, and the fraction that waits so long."""
+        if not isinstance(self.open_stations, Timetable):
+            return np.zeros(1), np.ones(1)
+        times = np.arange(0.5, DAY) if self.orders is None else self.orders.times % DAY
+        rates = self.profile.at(times) if isinstance(self.profile, Timetable) else 1.0 + 0 * times
+        ends, counts = self.open_stations.spans()
+        openings = np.append(0, ends[:-1])[counts > 0]
+        following = np.append(openings, openings[0] + DAY)[openings.searchsorted(times, "right")]
+        waits = np.where(self.open_stations.at(times) > 0, 0, following - times)
+        return waits[rates > 0], rates[rates > 0] / rates.sum()
+
     def routed(self, network: Network, stations: int | None = None) -> Network:
         """The network as dispatch uses it while so many are open; by default, the most."""
         stations = stations or max(self.staffing(network))

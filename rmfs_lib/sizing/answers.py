@@ -3,10 +3,23 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from rmfs_lib import checks
+from rmfs_lib import _durations, checks
 from rmfs_lib._frozen import html_table
 from rmfs_lib.simulation.run import Run
+
+
+class Cause(NamedTuple):
+    """Why no fleet is fast enough.
+
+    Its ``kind`` is "closed" for orders that arrive outside the open hours, "orders" for large
+    ones, "peak", "traffic" for congestion, "trips", or "queueing" at the stations.
+    """
+
+    kind: str
+    text: str
+    node: str | None = None
 
 
 class UnreachableTargetError(ValueError):
@@ -15,19 +28,20 @@ class UnreachableTargetError(ValueError):
     Attributes:
         best: The best turnover time that any fleet attains, in seconds.
         node: The node with the most queueing, if the message names one.
+        cause: Its ``kind``, and its ``text`` as in the message.
+        run: The simulation of about the best fleet.
     """
 
-    def __init__(self, message: str, best: float = math.nan, node: str | None = None) -> None:
+    def __init__(
+        self,
+        message: str,
+        best: float = math.nan,
+        node: str | None = None,
+        cause: Cause | None = None,
+        run: Run | None = None,
+    ) -> None:
         super().__init__(message)
-        self.best, self.node = best, node
-
-
-def seconds(time: float, half_width: float | None = None) -> str:
-    """A time in words: to a tenth of a second, or to three digits if that is finer."""
-    places = max(1, 2 - math.floor(math.log10(time))) if 0 < time < math.inf else 1
-    return (
-        f"{time:.{places}f}" + ("" if half_width is None else f" ± {half_width:.{places}f}") + " s"
-    )
+        self.best, self.node, self.cause, self.run = best, node, cause, run
 
 
 @dataclass(frozen=True)
@@ -43,24 +57,51 @@ class Target:
         if self.quantile is not None:
             object.__setattr__(self, "quantile", checks.fraction("quantile", self.quantile))
 
+    def excess(self, run: Run) -> tuple[float, float]:
+        """By what fraction the run is over the target, and the half-width of that.
+
+        A quantile q is within the target exactly if a fraction q is on time. That service level
+        settles far sooner, since a quantile can jump, as from an hour to a night. Its shortfall is
+        scaled to be, for an exponential time, the fraction by which the quantile is too long.
+        """
+        goal = self.turnover
+        if self.quantile is None:
+            return run.turnover / goal - 1, run.half_width["turnover"] / goal
+        scale = -(1 - self.quantile) * math.log1p(-self.quantile)
+        return (self.quantile - run.on_time(goal)) / scale, run.on_time_half_width(goal) / scale
+
+    def is_far_exceeded(self, run: Run) -> bool:
+        """Whether it is by more than bad luck could explain, however short the run."""
+        too_long = self.measured(run)[0] > 4 * self.turnover
+        return too_long and run.on_time(self.turnover) < 0.5 * (self.quantile or 1)
+
     def measured(self, run: Run) -> tuple[float, float]:
-        """The run's mean or quantile of turnover time, and the half-width of its interval."""
+        """The run's mean or quantile of turnover time, and the longer half of its interval."""
         if self.quantile is None:
             return run.turnover, run.half_width["turnover"]
-        return run.quantile_interval(self.quantile)[0], run.quantile_half_width(self.quantile)
+        value, (low, high) = run.quantile_interval(self.quantile)[0], self.interval(run)
+        return value, max(high - value, value - low)
 
     def interval(self, run: Run) -> tuple[float, float]:
-        """The ends of that 95% confidence interval. A quantile's can be far from symmetric."""
+        """The ends of that 95% confidence interval.
+
+        A quantile's can be far from symmetric. It holds the target if and only if the interval of
+        the service level leaves that open.
+        """
         if self.quantile is None:
             value, half_width = self.measured(run)
             return value - half_width, value + half_width
-        return run.quantile_interval(self.quantile)[1:]
+        _, low, high = run.quantile_interval(self.quantile)
+        (excess, width), goal = self.excess(run), self.turnover
+        above = math.nextafter(goal, math.inf)
+        low = max(low, above) if excess - width > 0 else min(low, goal)
+        return low, min(high, goal) if excess + width <= 0 else max(high, above)
 
     def __str__(self) -> str:
+        time = _durations.stated(self.turnover)
         if self.quantile is None:
-            return f"a mean turnover time of {self.turnover:g} s"
-        covered = f"{100 * self.quantile:g}% of the {self.counted}"
-        return f"a turnover time of {self.turnover:g} s for {covered}"
+            return f"a mean turnover time of {time}"
+        return f"a turnover time of {time} for {100 * self.quantile:g}% of the {self.counted}"
 
 
 @dataclass(frozen=True, repr=False)
@@ -103,13 +144,20 @@ class Sizing:
         return f"{note} One robot fewer is unstable." if fewer else note
 
     def _shown(self, robots: int) -> str:
-        run = self.runs[robots]
-        (value, half_width), (low, high) = self.target.measured(run), self.target.interval(run)
-        if not run.reliable and low > self.target.turnover:
-            return f"more than {seconds(low)}"
-        if high <= self.target.turnover < value + half_width:  # a quantile's longer half is below
-            return f"{seconds(low).removesuffix(' s')} to {seconds(high)}"
-        return seconds(value, half_width)
+        run, target = self.runs[robots], self.target
+        excess, width = target.excess(run)
+        bound_only = not run.reliable and excess > width
+        if target.quantile is None:
+            value, half_width = target.measured(run)
+            if bound_only:
+                return f"more than {_durations.with_error(value - half_width)}"
+            return _durations.with_error(value, half_width)
+        share = 100 * run.on_time(target.turnover)
+        half_width = 100 * run.on_time_half_width(target.turnover)
+        places = 1 if half_width >= 0.5 else 2 if half_width >= 0.01 else 4
+        if bound_only:
+            return f"under {share + half_width:.{places}f}% on time"
+        return f"{share:.{places}f}% ± {half_width:.{places}f}% on time"
 
     def __repr__(self) -> str:
         return f"Sizing(robots={self.robots}, too_close={self.too_close}, note={self.note!r})"

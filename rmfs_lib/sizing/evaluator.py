@@ -1,10 +1,11 @@
 """Whether a fleet meets a target, by a sequential test on a simulation.
 
-A run is taken further until the target lies clearly outside the 95% interval of its mean or
-quantile, or until the ``StoppingRule`` says that going on would not pay.
+A run is taken further until the target lies clearly outside the 95% interval of its mean or of its
+service level, or until the ``StoppingRule`` says that going on would not pay.
 """
 
 import math
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -16,11 +17,14 @@ from rmfs_lib.simulation import capacity, experiment
 from rmfs_lib.simulation.output_analysis import batch_means
 from rmfs_lib.simulation.run import Run
 from rmfs_lib.sizing.answers import Target
+from rmfs_lib.sizing.budget import OVERHEAD, Budget
 
 PRECISION = 0.003  # a fleet still undecided at this half-width is too close to call
-MOST_TASKS = 30_000_000  # for one fleet, unless it needs more to be reliable
+MOST_TASKS = 7_000_000  # for one fleet, unless it needs more to be reliable
 FULL_STATION_TASKS = 8_000_000  # what any rule grants a run in which a station is nearly full
-QUICK_CAPACITY = 2e6  # visits that a one-sided test spends on whether a fleet is stable
+LONG_TASKS = 2_000_000  # beyond which a run goes on only while it may yet meet the target
+REFINED_TASKS = 1_500_000  # beyond which a run is not taken just for the precision of its mean
+STABILITY_VISITS, QUICK_VISITS = 6e6, 1e6  # on whether a fleet is stable; the second on a budget
 
 
 class Verdict(Enum):
@@ -31,17 +35,17 @@ class Verdict(Enum):
 
 @dataclass(frozen=True)
 class StoppingRule:
-    """When a run has told enough. Widths are half-widths, as fractions of the estimate.
+    """When a run has told enough. Widths are half-widths, on the scale of ``Target.excess``.
 
     Attributes:
         precision: At this width a run stops, decided or not: the indifference zone.
-        widest: It never stops at a larger one, unless it clearly misses the target.
+        widest: It stops at a larger one only if it is far from the target.
         clearance: Between the two, it stops once the target is so many half-widths away. 1.35 are
             2.7 standard errors where one look would need 2, which allows for a handful of looks.
-        max_tasks: Its budget, or ``tasks_per_robot`` for each robot if that is more.
+        max_tasks: The longest run, or ``tasks_per_robot`` for each robot if that is more.
         by_estimate: Whether an undecided fleet counts as meeting the target if its estimate does.
         one_sided: Whether only a proof that it meets the target is of use. The run then stops as
-            soon as its budget cannot give one.
+            soon as its length cannot give one.
     """
 
     precision: float
@@ -54,7 +58,13 @@ class StoppingRule:
 
 
 CONFIRM = StoppingRule(PRECISION, widest=0.05)  # for a fleet that is recommended
-COMPARE = StoppingRule(0.03, by_estimate=True)  # for what is only set beside it
+# For what is only set beside it.
+COMPARE = StoppingRule(0.01, max_tasks=300_000, tasks_per_robot=2_000, by_estimate=True)
+
+
+def shortest_run(network: Network, operations: Operations | None, robots: int) -> int:
+    """The fewest tasks with which a run can tell anything."""
+    return max(experiment.least_tasks(network, operations, 0), 1000 * robots, 100_000)
 
 
 class Evaluator:
@@ -62,6 +72,9 @@ class Evaluator:
 
     Attributes:
         network: At the mean demand of the operations.
+        budget: For all its runs together, perhaps shared with other evaluators. Once it is spent,
+            any method may raise a ``BudgetError``.
+        bias: What the luck of the seed is known to add to the excess of a short run.
         runs: By fleet; an unstable one has none. A run that clearly misses the target
             may stop before it is ``reliable``, and its figures then err on the low side.
         verdicts: By fleet, for all that were asked about.
@@ -75,10 +88,11 @@ class Evaluator:
         executor: Executor | None = None,
         rule: StoppingRule = CONFIRM,
         seed: int = 0,
+        budget: Budget | None = None,
     ) -> None:
         self.network = capacity.at_mean_rate(network, operations)
         self.target, self.operations, self.executor = target, operations, executor
-        self.rule, self.seed = rule, seed
+        self.rule, self.seed, self.budget, self.bias = rule, seed, budget, 0.0
         self.runs: dict[int, Run] = {}
         self.verdicts = {0: Verdict.MISSES}
         self._experiments: dict[int, experiment.Experiment] = {}
@@ -86,7 +100,7 @@ class Evaluator:
     def meets(self, robots: int) -> bool:
         """Whether the verdict is MEETS or, under a rule ``by_estimate``, leans that way."""
         if self.verdict(robots) is Verdict.UNDECIDED and self.rule.by_estimate:
-            return self.target.measured(self.runs[robots])[0] <= self.target.turnover
+            return self.target.excess(self.runs[robots])[0] <= self.bias
         return self.verdicts[robots] is Verdict.MEETS
 
     def verdict(self, robots: int) -> Verdict:
@@ -102,72 +116,90 @@ class Evaluator:
         return self.verdicts[robots]
 
     def refine(self, robots: int, precision: float) -> Run | None:
-        """The fleet's run, taken on until its mean has this precision. Its verdict is renewed."""
+        """The fleet's run, taken on until its mean has this precision. Its verdict is renewed.
+
+        It gives up on the precision after ``REFINED_TASKS``.
+        """
 
         def excess_width(run: Run) -> float:
             of_mean = run.half_width["turnover"] / run.turnover / precision
-            return max(self._excess_width(run), of_mean)
+            affordable = math.sqrt(REFINED_TASKS / run.tasks)
+            return max(self._excess_width(run), min(of_mean, affordable))
+
+        def futile(run: Run) -> bool:
+            return run.tasks >= REFINED_TASKS and self._futile(run)
 
         self.verdict(robots)
         if robots in self.runs:
-            self._record(self._experiments[robots].until(excess_width))
+            self._go_on(robots, excess_width, futile)
         return self.runs.get(robots)
 
     def _simulate(self, robots: int) -> None:
         rule, network, operations = self.rule, self.network, self.operations
+        least = shortest_run(network, operations, robots)
         needed = batch_means.RELIABLE * experiment.queue_relaxation(network, robots, operations)
-        budget = max(
+        limit = max(
             rule.max_tasks,
             rule.tasks_per_robot * robots,
-            2 * experiment.least_tasks(network, operations),
+            math.ceil(1.3 * least),
             math.ceil(min(1.5 * needed, FULL_STATION_TASKS)),
         )
+        if self.budget:
+            limit = self.budget.grant(limit, least)
+            self.budget.spent += OVERHEAD
         trial = self._experiments[robots] = experiment.Experiment(
             network,
             robots,
             self.seed,
-            budget,
+            limit,
             rule.precision,
             self.executor,
             operations,
             sequential=True,
-            effort=QUICK_CAPACITY if rule.one_sided else capacity.MAX_VISITS,
+            effort=QUICK_VISITS if self.budget else STABILITY_VISITS,
+            quick=self.budget is not None,
         )
-        if rule.one_sided and batch_means.RELIABLE * trial.queue_relaxation > budget:
+        if rule.one_sided and batch_means.RELIABLE * trial.queue_relaxation > limit:
             self.verdicts[robots] = Verdict.UNDECIDED
         else:
-            self._record(trial.until(self._excess_width, lambda run: self._futile(run, budget)))
+            self._go_on(robots, self._excess_width, self._futile)
 
-    def _record(self, run: Run) -> None:
+    def _go_on(
+        self, robots: int, excess_width: Callable[[Run], float], futile: Callable[[Run], bool]
+    ) -> None:
         """A short run starts empty and underestimates the turnover time: it never gives MEETS."""
-        goal, value = self.target.turnover, self.target.measured(run)[0]
-        low, high = self.target.interval(run)
-        self.runs[run.robots] = run.with_deadline(goal)
-        if run.reliable and high <= goal:
-            self.verdicts[run.robots] = Verdict.MEETS
-        elif low > goal or (not run.reliable and value > 2 * goal):
-            self.verdicts[run.robots] = Verdict.MISSES
+        before, goal = self.runs[robots].tasks if robots in self.runs else 0, self.target.turnover
+        run = self._experiments[robots].until(excess_width, futile)
+        self.runs[robots] = run.with_deadline(goal)
+        if self.budget:
+            self.budget.spent += run.tasks - before
+        excess, width = self.target.excess(run)
+        if run.reliable and excess + width <= 0:
+            self.verdicts[robots] = Verdict.MEETS
+        elif excess - width > 0 or (not run.reliable and self.target.measured(run)[0] > 2 * goal):
+            self.verdicts[robots] = Verdict.MISSES
         else:
-            self.verdicts[run.robots] = Verdict.UNDECIDED
+            self.verdicts[robots] = Verdict.UNDECIDED
 
     def _excess_width(self, run: Run) -> float:
         """The factor by which the run's interval is still too wide to stop."""
-        rule, goal = self.rule, self.target.turnover
-        (value, half_width), (low, high) = self.target.measured(run), self.target.interval(run)
-        distance = abs(value - goal)
-        # Between two modes a quantile stays vague for ever, but may be clear of the target.
-        facing = high - value if value < goal else value - low
-        if self.target.quantile and 10 * facing < min(half_width, distance):
-            return 0.0
-        clear = min(distance / rule.clearance, rule.widest * value)
-        return half_width / max(rule.precision * value, clear)
+        rule, (excess, width) = self.rule, self.target.excess(run)
+        clear = min(abs(excess) / rule.clearance, max(rule.widest, abs(excess) / 3))
+        factor = width / max(rule.precision, clear)
+        if self.target.quantile:  # the indifference zone holds for the time too
+            value, half_width = self.target.measured(run)
+            factor = min(factor, half_width / (rule.precision * value))
+        return factor
 
-    def _futile(self, run: Run, budget: int) -> bool:
+    def _futile(self, run: Run) -> bool:
         """Whether the run may stop although it is not yet reliable or narrow."""
-        goal = self.target.turnover
-        value, low = self.target.measured(run)[0], self.target.interval(run)[0]
-        if not self.rule.one_sided:
-            return value - 2 * (value - low) > goal
-        # The upper end after the whole budget, if the truth is as low as it may be.
-        at_best = low + (value - low) * math.sqrt(run.tasks / budget)
-        return at_best > goal or run.tasks_needed > 1.5 * budget
+        excess, width = self.target.excess(run)
+        if excess > 2 * width or self.target.is_far_exceeded(run):
+            return True
+        limit = self._experiments[run.robots].limit
+        done = min(run.tasks / limit, 1)
+        # The upper end after the longest run, if the rest of it is luckier than 19 in 20.
+        at_best = excess + width * (math.sqrt(done) - 0.84 * math.sqrt(1 - done))
+        if self.rule.one_sided:
+            return at_best > 0 or run.tasks_needed > 1.5 * limit
+        return at_best > 0 and run.reliable and run.tasks >= LONG_TASKS

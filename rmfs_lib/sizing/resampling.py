@@ -25,7 +25,7 @@ class Resampled:
         low: The smallest fleet that meets the target in 5% of the resampled logs.
         median: The same for half of them.
         high: The same for 95%.
-        share_met: That fraction, for each fleet that was tried.
+        share_met: That fraction, for each fleet that was tried. A report may afford none.
         days: The days with orders that there were to draw from.
     """
 
@@ -40,7 +40,9 @@ class Resampled:
         """The range in words."""
         if self.days == 1:
             return "The log has one day, so it cannot show how days differ."
-        note = f"With the log's {self.days:,} working days resampled at random, "
+        if not self.share_met:
+            return "The log is too long to simulate for further fleets."
+        note = f"With the log's {self.days:,} days with orders resampled at random, "
         if self.high is None:
             missed = 1 - max(self.share_met.values())
             note += f"no fleet meets the target in {missed:.0%} of the draws."
@@ -78,11 +80,16 @@ def resample_days(
             "sizing must come from size_fleet(..., operations=Operations(orders=log)), "
             f"not {checks.quote(sizing)}"
         )
-    largest = checked_network(network).largest_fleet(checks.MAX_ROBOTS)
-    seed, target = checks.whole("seed", seed, 0), sizing.target
-    days = operations.orders.working_days
-    weights = np.random.default_rng(seed).multinomial(days, np.full(days, 1 / days), DRAWS)
-    evaluator = Evaluator(network, target, operations, checked_executor(executor), COMPARE, seed)
+    network, seed = checked_network(network), checks.whole("seed", seed, 0)
+    executor = checked_executor(executor)
+    return bootstrap(Evaluator(network, sizing.target, operations, executor, COMPARE, seed), sizing)
+
+
+def bootstrap(evaluator: Evaluator, sizing: Sizing) -> Resampled:
+    """``resample_days`` without its checks. The evaluator simulates any further fleets."""
+    largest, target = evaluator.network.largest_fleet(checks.MAX_ROBOTS), sizing.target
+    days, rng = len(sizing.run.by_day), np.random.default_rng(evaluator.seed)
+    weights = rng.multinomial(days, np.full(days, 1 / days), DRAWS)
     runs = {n: run for n, run in sizing.runs.items() if run.reliable or n == sizing.robots}
     shares: dict[int, float] = {}
 

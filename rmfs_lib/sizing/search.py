@@ -3,8 +3,6 @@
 import math
 from concurrent.futures import Executor
 
-import numpy as np
-
 from rmfs_lib import _search, checks
 from rmfs_lib._frozen import FrozenMap
 from rmfs_lib.methods import stability
@@ -16,8 +14,9 @@ from rmfs_lib.paper.network import Network, checked_network
 from rmfs_lib.results import warn
 from rmfs_lib.simulation import stable_fleet
 from rmfs_lib.simulation.parallel import checked_executor
-from rmfs_lib.sizing.answers import Sizing, Target, UnreachableTargetError, seconds
-from rmfs_lib.sizing.evaluator import Evaluator, Verdict
+from rmfs_lib.sizing import causes
+from rmfs_lib.sizing.answers import Sizing, Target
+from rmfs_lib.sizing.evaluator import STABILITY_VISITS, Evaluator, Verdict
 from rmfs_lib.sizing.surrogate import Surrogate, useful_fleets
 
 RUN_PRECISION = 0.01  # of the recommended fleet's mean turnover time
@@ -71,6 +70,12 @@ def search(evaluator: Evaluator, precision: float = RUN_PRECISION) -> Sizing:
     return Sizing(robots, close, confirmed, evaluator.target, runs)
 
 
+def rough_fleet(evaluator: Evaluator, fleets: range, guess: int) -> int | None:
+    """The smallest of these that the evaluator accepts, for a caller that has a good guess."""
+    stride, traffic = 1 + guess // (100 * fleets.step), evaluator.network.has_traffic
+    return _search.smallest(evaluator.meets, fleets, guess, stride, short_strides=traffic)
+
+
 def min_stable_fleet(evaluator: Evaluator) -> int:
     """By the refined method under steady demand, and by simulation where that cannot tell."""
     if evaluator.operations is None:
@@ -83,7 +88,10 @@ def min_stable_fleet(evaluator: Evaluator) -> int:
         except UnstableError as error:
             if all(caveat.kind == "traffic" for caveat in error.caveats):
                 raise
-    return stable_fleet.smallest(evaluator.network, evaluator.operations, evaluator.executor)[0]
+    network, operations, executor = evaluator.network, evaluator.operations, evaluator.executor
+    busy = network.arrival_rate * network.demands @ [node.held for node in network.nodes]
+    too_few = math.floor(busy / 2) if operations else 0  # even if only the near stations are used
+    return stable_fleet.smallest(network, operations, executor, too_few, STABILITY_VISITS)[0]
 
 
 def _first_guess(evaluator: Evaluator) -> int | None:
@@ -131,7 +139,7 @@ def _smallest(evaluator: Evaluator, guess: int | None) -> int:
 
 def _best_fleet(evaluator: Evaluator, start: int) -> int:
     """Double the fleet until it meets the target, or until more robots no longer help."""
-    network, goal = evaluator.network, evaluator.target.turnover
+    network = evaluator.network
     if not evaluator.meets(start) and start not in evaluator.runs:
         enough, _ = stable_fleet.smallest(network, evaluator.operations, evaluator.executor, start)
         start = network.largest_fleet(min(math.ceil(1.3 * enough), checks.MAX_ROBOTS))
@@ -143,8 +151,8 @@ def _best_fleet(evaluator: Evaluator, start: int) -> int:
         if not evaluator.meets(more):
             (before, noise), (after, more_noise) = (_figure(evaluator, n) for n in tried[-2:])
             gain, noise = before - after, noise + more_noise
-            flat = flat + 1 if gain <= noise + 0.005 * before else 0
-            if flat and after - goal > 2 * (max(gain, 0) + noise):
+            flat = flat + 1 if gain <= noise + 0.005 * (1 + before) else 0
+            if flat and after > 2 * (max(gain, 0) + noise):
                 break
     return tried[-1] if evaluator.meets(tried[-1]) else _lowest_point(evaluator, tried)
 
@@ -173,33 +181,12 @@ def _lowest_point(evaluator: Evaluator, tried: list[int]) -> int:
 
 
 def _figure(evaluator: Evaluator, robots: int) -> tuple[float, float]:
-    """The target's figure and its half-width, from a run that is long enough to compare."""
+    """The excess over the target and its half-width, from a run that is long enough to compare."""
     run = evaluator.refine(robots, 0.05)
-    return evaluator.target.measured(run) if run else (math.inf, 0.0)
+    return evaluator.target.excess(run) if run else (math.inf, 0.0)
 
 
 def _unreachable(evaluator: Evaluator, robots: int) -> ValueError:
-    network, target = evaluator.network.for_fleet(robots), evaluator.target
     if (run := evaluator.refine(robots, RUN_PRECISION)) is None:
         return UnstableError(f"in simulation, even a fleet of {robots:,} is unstable")
-    best, half_width = target.measured(run)
-    lengths = np.array(list(run.queue_length.values()))
-    delays = network.timed_share * (lengths / network.arrival_rate - network.demands)
-    delays[[node.is_travel for node in network.nodes]] = 0
-    bare = float(network.timed_visits @ network.means)
-    causes, worst = [f"{seconds(bare)} of driving and service"], None
-    if delays.sum() > 0.002 * bare:
-        worst = network.nodes[int(delays.argmax())].name
-        causes.append(f"{seconds(delays.sum())} of queueing, most at {worst!r}")
-    if run.external_wait > 0.002 * bare:
-        shifts = evaluator.operations and evaluator.operations.open_stations
-        awaited = "an open station or a robot" if shifts else "a robot"
-        causes.append(f"{seconds(run.external_wait)} of waiting for {awaited}")
-    pods = evaluator.operations.mean_pods if evaluator.operations else 1
-    whole = f"; a mean order has {pods:.3g} pods, all for one station" if pods > 1 else ""
-    return UnreachableTargetError(
-        f"no fleet meets {target}: the best attainable is {seconds(best, half_width)}, "
-        f"because a task then still averages {' and '.join(causes)}{whole}",
-        best,
-        worst,
-    )
+    return causes.unreachable(evaluator.network, evaluator.target, run)

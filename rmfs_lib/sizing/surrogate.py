@@ -10,8 +10,6 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import gammaincinv
 
 from rmfs_lib import _search, checks
 from rmfs_lib.methods import stability
@@ -26,7 +24,7 @@ from rmfs_lib.sizing.answers import Sizing, Target
 
 # One queue for all would be a bound, but a far one: a robot picks its station before the drive.
 POOLED = 3
-_EDGES = 1 - np.linspace(1, 0, 201) ** 3  # of slices of a distribution, thinner in its tail
+LEEWAY = 1.06  # the factor by which a figure without a warning may be off
 
 
 class Surrogate:
@@ -48,12 +46,13 @@ class Surrogate:
         self.network = network
         self._solver: RefinedSolver | None = None
         self._results: dict[int, Result | None] = {}
+        self._figures: dict[int, float] = {}
 
     def at_rate(self, rate: float) -> "Surrogate":
         """The same for so many tasks a second."""
         other = copy.copy(self)
         other.network = self.network.replace(arrival_rate=rate)
-        other._solver, other._results = None, {}
+        other._solver, other._results, other._figures = None, {}, {}
         return other
 
     def solver(self, robots: int) -> RefinedSolver:
@@ -77,15 +76,32 @@ class Surrogate:
 
     def figure(self, robots: int) -> float:
         """The mean or the quantile in seconds; infinite for an unstable fleet."""
+        if robots not in self._figures:
+            self._figures[robots] = self._own_picks + self._of_task(robots)
+        return self._figures[robots]
+
+    def _of_task(self, robots: int) -> float:
         if (result := self.result(robots)) is None:
             return math.inf
+        if share := self.target.quantile:
+            return result._analytic_distribution().quantile(share, waits=self._batch_factor)
         network = self.network.for_fleet(robots)
         bare = float(network.timed_visits @ network.means)
-        queueing = self._batch_factor * max(result.inner_time - bare, 0.0)
-        wait, share = self._batch_factor * result.external_wait, self.target.quantile
-        if share is None:
-            return self._own_picks + bare + queueing + wait
-        return self._own_picks + _quantile(network, queueing, wait, result.wait_probability, share)
+        return bare + self._batch_factor * max(result.turnover - bare, 0.0)
+
+    def on_time(self, robots: int, seconds: float) -> float:
+        """The fraction that is done within that time."""
+        if (result := self.result(robots)) is None:
+            return 0.0
+        left = max(seconds - self._own_picks, 0)
+        return result._analytic_distribution().on_time(left, waits=self._batch_factor)
+
+    def in_doubt(self, robots: int) -> bool:
+        """Whether the refined method warns of this fleet's figure."""
+        result, share = self.result(robots), self.target.quantile
+        if result and share:
+            return bool(result._analytic_distribution().caveats(share))
+        return bool(result and result.doubt)
 
     def fleet(self, seconds: float | None = None, guess: int | None = None) -> int | None:
         """The smallest fleet whose figure is within the target, or within so many ``seconds``."""
@@ -117,11 +133,9 @@ class Surrogate:
         """``fleet``, if no likely error of the refined method would change it."""
         if (robots := self.fleet()) is None:
             return None
-        leeway = 1.3 if self.target.quantile else 1.06
         for fleet in (robots - 1, robots):
-            result = self.result(fleet)
             apart = abs(math.log(self.figure(fleet) / self.target.turnover))
-            if apart < math.log(2 * leeway if result and result.doubt else leeway):
+            if apart < math.log(2 * LEEWAY if self.in_doubt(fleet) else LEEWAY):
                 return None
         if self.result(robots - 1) is None and robots > 1:
             solver = self.solver(robots - 1)
@@ -187,36 +201,6 @@ def _pods(operations: Operations, quantile: float | None) -> float:
         return operations.mean_pods
     shares = np.cumsum(list(operations.sizes.values()))
     return list(operations.sizes)[int(shares[:-1].searchsorted(quantile))]
-
-
-def _quantile(network: Network, queueing: float, wait: float, chance: float, share: float) -> float:
-    """The time with a robot is taken as gamma, and the wait for one, if any, as exponential.
-
-    Args:
-        queueing: A task's mean time in the stations' queues.
-        wait: Its mean wait for a robot, and ``chance`` the probability that it has one.
-    """
-    visits, means = network.timed_visits, network.means
-    stations = (network.stops_clock > 0) & np.isfinite(network.servers) & (visits > 0)
-    queued = 1.0  # about the fraction of robots that queue
-    if stations.any():
-        loads = (network.arrival_rate / network.ceilings)[stations]
-        load = float(np.average(loads, weights=visits[stations]))
-        queued = max(math.pow(load, math.sqrt(network.servers[stations].max())), 1e-9)
-    mean = float(visits @ means) + queueing
-    variance = float(visits @ (network.scvs * means**2)) + queueing**2 * (2 / queued - 1)
-    shape = mean**2 / max(variance, 1e-6 * mean**2)
-    weights, middles = np.diff(_EDGES), (_EDGES[1:] + _EDGES[:-1]) / 2
-    inside = gammaincinv(shape, middles) * mean / shape
-    chance = chance if wait > 1e-11 * mean else 0.0
-    if_waiting = wait / chance if chance else mean
-
-    def beyond(seconds: float) -> float:
-        late = 1 - np.interp(seconds, inside, middles, 0, 1)
-        delayed = weights @ np.exp(-np.maximum(seconds - inside, 0) / if_waiting)
-        return float((1 - chance) * late + chance * delayed - (1 - share))
-
-    return float(brentq(beyond, -mean, inside[-1] + 50 * if_waiting, xtol=1e-12 * mean))
 
 
 def _pooled(network: Network) -> Network:

@@ -112,7 +112,7 @@ def test_no_fleet_beats_the_picker_or_the_night():
         rmfs.size_fleet(network, 150, operations=daily_orders(20, 30))
     assert error.value.best == pytest.approx(250)
     night = daily_orders(1).replace(open_stations={"06:00": 1, "22:00": 0})
-    with pytest.raises(rmfs.UnreachableTargetError, match="waiting for an open station"):
+    with pytest.raises(rmfs.UnreachableTargetError, match="arrive while all stations are closed"):
         rmfs.size_fleet(network, 3600, operations=night)
     with pytest.raises(rmfs.UnstableError, match="no fleet can clear"):
         rmfs.size_fleet(network, 3600, operations=daily_orders(9000))

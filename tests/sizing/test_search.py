@@ -23,14 +23,8 @@ def test_says_when_two_fleets_are_too_close_to_call():
 
 @pytest.mark.parametrize("robots", [9, 11])
 def test_a_percentile_target_against_the_mmc_distribution(robots):
-    def p95(servers):  # of an exponential trip of 40 s plus Erlang C's wait, at 0.2 tasks/s
-        waits, spare, mu = oracles.erlang_c(8, servers), servers / 40 - 0.2 + 1e-7, 1 / 40
-
-        def above(t):
-            both = (spare * math.exp(-mu * t) - mu * math.exp(-spare * t)) / (spare - mu)
-            return (1 - waits) * math.exp(-mu * t) + waits * both
-
-        return brentq(lambda t: above(t) - 0.05, 1, 1e4)
+    def p95(servers):
+        return brentq(lambda t: oracles.mmc_late(0.2, 40, servers, t) - 0.05, 1, 1e4)
 
     target = (p95(robots) + p95(robots + 1)) / 2
     assert rmfs.size_fleet(line(trip("a", 40), rate=0.2), target, 0.95).robots == robots + 1
@@ -57,8 +51,8 @@ def test_an_unreachable_target_is_refused_with_the_best_and_its_cause():
 
 
 def test_the_note_keeps_its_digits_at_any_scale():
-    note = rmfs.size_fleet(line(trip("a", 1e-6, 0), rate=1e5), 2e-6, 0.5).note
-    assert "with 0.00000100 ± " in note
+    note = rmfs.size_fleet(line(trip("a", 1e-6, 0), rate=1e5), 2e-6).note
+    assert "with 0.00000106 ± " in note
 
 
 def test_a_target_at_the_very_limit_is_flagged():
