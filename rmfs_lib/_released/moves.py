@@ -88,7 +88,6 @@ MOVED = {
 # Within those, the old name of each class, function or constant that has a new one.
 RENAMED = {
     "Absences": "RareTrips",
-    "Decision": "Study",
     "Diary": "HourlyStatistics",
     "Overlapped": "EarlyReleaseSolver",
     "ROWS": "TANDEM",

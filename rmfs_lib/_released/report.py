@@ -6,6 +6,7 @@ Importing this gives ``Plan``, ``Checked`` and ``Option`` the methods that they 
 import re
 import warnings
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,15 @@ ALL_PARAMETERS = _Parameters(
     (name, parameters.ALL_PARAMETERS[name])
     for name in [*parameters.PARAMETERS, *_ADDED_BY_C79C510.split()]
 )
+
+
+class Decision(Study):
+    """Now ``Study``. Copies take any limit but "robots" to mean that more of them add nothing."""
+
+    @cached_property
+    def limited_by(self) -> str | None:
+        """As ``Study.robots_add_room`` tells."""
+        return self.limit and ("robots" if self.robots_add_room else self.limit.cause)
 
 
 def plans(scenario: Scenario) -> dict[str, Plan]:

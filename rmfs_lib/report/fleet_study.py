@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from rmfs_lib.report import text
 from rmfs_lib.report.design.designs import Costs
-from rmfs_lib.report.design.options import Option, options
+from rmfs_lib.report.design.options import Option, options, what_if
+from rmfs_lib.report.design.search import Search
 from rmfs_lib.report.inputs.assumptions import assumed
 from rmfs_lib.report.inputs.floor_plan import possible_layouts
 from rmfs_lib.report.inputs.parameters import COSTS
@@ -15,14 +16,17 @@ from rmfs_lib.report.output import results_json
 from rmfs_lib.report.parts import margin, sensitivity
 from rmfs_lib.report.parts.check import Checked, check
 from rmfs_lib.report.parts.day_plan import DayPlan
+from rmfs_lib.report.parts.near_target import near_target
 from rmfs_lib.report.parts.plan import Plan
 from rmfs_lib.report.parts.whole_orders import WholeOrders, whole_orders
 from rmfs_lib.simulation.parallel import checked_executor
+from rmfs_lib.simulation.run import Run
 from rmfs_lib.sizing import Target
 
 if TYPE_CHECKING:
     import pandas as pd
 
+LARGE = 0.2  # of the fleet: a saving that belongs beside the answer
 NO_ROOM = 0.02  # growth that more robots must buy, for them to count as the limit
 
 
@@ -95,23 +99,64 @@ class Study:
         plan, bearing = self.plans[layout], self.margins[layout]
         if plan.sizing is None or plan.headroom is None:
             return None
+        if not (bearing.growth or bearing.robots):  # it was left out
+            return plan.headroom
         if bearing.robots == plan.robots:
             return max(plan.headroom, bearing.growth)
         return min(plan.headroom, 0.999 * bearing.growth)
 
     @cached_property
     def limit(self) -> margin.Limit | None:
-        """The growth beyond which no fleet meets the target, and its cause."""
+        """The growth up to which more robots meet the target, with that fleet and the cause."""
         return margin.limit(self.own, self.margins[self.layout]) if self.own.sizing else None
 
-    @property
+    @cached_property
     def limited_by(self) -> str | None:
-        """The robots, if more of them would bear more demand, and otherwise the limit's cause."""
-        if self.limit is None:
+        """What would help most: more "robots", relief at a kind of station, or less "traffic"."""
+        if not self.own.sizing:
             return None
+        if self.large_savings:
+            best, now = self.large_savings[0].design, self._search.site.now
+            if best.chargers != now.chargers:
+                return "charging"
+            only_replenishers = best._replace(replenishers=now.replenishers) == now
+            return "replenishment" if only_replenishers else "picking"
+        if self.limit and not self.robots_add_room:
+            return self.limit.cause
+        return sensitivity.dominant_station(self.effects) or "robots"
+
+    @property
+    def robots_add_room(self) -> bool:
+        """Whether a larger fleet would bear noticeably more demand."""
+        if not (self.limit and self.limit.reached):
+            return True
         room = self.limit.growth - (self.own.headroom or 0)
-        helped = (self.margins[self.layout].robots or 0) > self.own.robots
-        return "robots" if helped or room > NO_ROOM else self.limit.cause
+        return room > NO_ROOM or (self.margins[self.layout].robots or 0) > self.own.robots
+
+    @cached_property
+    def what_if(self) -> list[Option]:
+        """The few single changes that save most robots, the best first."""
+        return what_if(self._search)
+
+    @property
+    def large_savings(self) -> list[Option]:
+        """Those of them that save over a fifth of the fleet."""
+        most = (1 - LARGE) * self.own.robots if self.own.sizing else 0
+        return [change for change in self.what_if if change.robots < most]
+
+    def more_people(self, layout: str) -> int:
+        """The replenishers that a layout has beyond the own, as on a drawing it may."""
+        site = self.scenario.warehouse
+        return site.replace(layout=layout).replenishers - site.replenishers
+
+    @cached_property
+    def near_target(self) -> Run | None:
+        """The run of a much smaller fleet that comes within 2 points or 2% of the target."""
+        return near_target(self.own) if self.own.sizing else None
+
+    @cached_property
+    def _search(self) -> Search:
+        return Search(self.own)
 
     @cached_property
     def effects(self) -> list[sensitivity.Effect]:
@@ -134,7 +179,14 @@ class Study:
     @cached_property
     def options(self) -> list[Option]:
         """The cheapest ways to meet the target or, without costs, the smallest remedies."""
-        return options(self.plans, self.layout, self.costs)
+        _ = self.what_if  # always first, since the two share their runs
+        return options(self.plans, self.layout, self.costs, self._search)
+
+    @cached_property
+    def left_out(self) -> list[str]:
+        """The parts that ran out of their budgets, by their keys in ``results.json``."""
+        results_json.figures(self)  # which computes them all
+        return sorted(set().union(*(plan.left_out for plan in self.plans.values())))
 
     def text(self, part: str) -> str:
         """One part of the report as Markdown, or "" if it does not apply.

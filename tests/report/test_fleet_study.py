@@ -91,7 +91,7 @@ def test_a_fleet_right_on_the_target_is_too_close_and_not_recommended():
 def test_a_fleet_that_clearly_misses_gets_only_a_bound_and_a_figure_can_still_be_had():
     site = rmfs.Warehouse(**STEADY | {"orders_per_hour": 168})
     plan, truth = Plan(site, Target(200)), exact(5, orders_per_hour=168)
-    assert plan.robots == 6 and plan.sizing.runs[5].tasks <= 400_000
+    assert plan.robots == 6 and plan.sizing.runs[5].tasks <= 500_000
     assert 200 < plan.target.interval(plan.sizing.runs[5])[0] < truth
     assert plan.tried(5).turnover == pytest.approx(truth, rel=0.06)
 

@@ -11,7 +11,6 @@ from rmfs_lib.report.design.search import FEW, Search
 ROOM = 2  # for more pickers at a station, or the cheapest site would be one huge station
 TOKEN = 0.02  # of a robot: the least that an addition must save
 ESTIMATES = 150  # at most, on one way downhill
-EFFORT = 5  # for trying neighbours under each dispatch rule; see ``Search.effort``
 
 
 class _Budget:
@@ -89,6 +88,7 @@ def cheapest(search: Search, costs: Costs, layouts: list[str]) -> list[Design]:
         return []
     budget = _Budget(search, costs, starts)
     for rule in search.rules:
+        search.start("cheapest", share=1 if rule == search.rules[-1] else 0.5)
         start = min(search.found, key=lambda d: (d.dispatch != rule, budget.rank(d)))
         if start.dispatch == rule and start != now:
             search.calibrate(start)
@@ -100,6 +100,7 @@ def cheapest(search: Search, costs: Costs, layouts: list[str]) -> list[Design]:
     listed += [d for d in own if d.dispatch == now.dispatch][:1] + as_is
     for layout in layouts:
         if layout != now.layout:
+            search.start("cheapest", share=0.5)
             other = _descend(search, search.site.changed(own[0], layout=layout), budget)[0]
             most = budget.robots_under(other, budget.cost(own[0]))
             if budget.allows(other) and search.fit(other, most):
@@ -146,8 +147,7 @@ def _improve(search: Search, start: Design, budget: _Budget, wanted: int) -> Non
         if not ranked():  # it was found before, with too many robots
             return
         search.calibrate(ranked()[0])
-    limit = search.effort + EFFORT
-    while search.effort < limit:
+    while search.spent < 1:
         near = {*_neighbours(search, ranked()[0], budget, 1), *proposed[: wanted + 1]} - tried
         if not (near := set(filter(budget.allows, near))):
             break

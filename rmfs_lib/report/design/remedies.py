@@ -10,7 +10,6 @@ from rmfs_lib.report.design.search import FEW, Search
 
 COMFORTABLE = 0.9  # the load to which replenishment and charging are relieved
 LARGER = 3  # a remedy more than so many times the size of the smallest is none
-EFFORT = 30  # after which a huge site makes do with the remedies found; see ``Search.effort``
 MOST_PICKERS = 64  # times as many as it takes to cope
 
 
@@ -19,19 +18,16 @@ def smallest_changes(search: Search, few: int = FEW) -> list[Design]:
     size, own = search.site.size, search.site.now.dispatch
     reaching: list[Design] = []
     for rule in search.rules:
-        if reaching and search.effort > EFFORT:
-            break
-        for design in _frontier(search, rule):
-            reaching.append(design)
-            if search.effort > EFFORT:
-                break
+        search.start("remedies", share=0.3)
+        reaching += _frontier(search, rule)
     reaching.sort(key=size)
     needed = [d for d in reaching if not any(d.includes(other) for other in reaching)]
     kept = [d for d in needed if size(d) <= LARGER * max(size(needed[0]), 2)][:few]
     kept += [d for d in needed if d.dispatch == own][:1]
     sized: list[Design] = []
     for design in dict.fromkeys(kept):
-        if (not sized or search.effort < 2 * EFFORT) and search.fit(design):
+        search.start("remedies", share=0.1)
+        if search.fit(design):
             sized.append(design)
     return sorted(sized, key=lambda design: (size(design), search.found[design].robots))
 

@@ -9,19 +9,19 @@ from rmfs_lib.operations import HOUR, Operations
 from rmfs_lib.report.design.designs import SHORTEST, Design, Site
 from rmfs_lib.report.parts.plan import Plan
 from rmfs_lib.report.parts.stations import utilisations
-from rmfs_lib.simulation import experiment
 from rmfs_lib.simulation.output_analysis import batch_means
 from rmfs_lib.simulation.run import Run
+from rmfs_lib.sizing.budget import Budget, BudgetError
 from rmfs_lib.sizing.evaluator import Evaluator, StoppingRule
 from rmfs_lib.sizing.surrogate import Surrogate
 
 FULL = 0.97  # the highest load of an option, unless the site already bears more
 FEW = 3  # options in a list
+ABOVE = 1.05  # times the estimated fleet: the first that is tried
 RESOLUTION = 0.008  # of a large fleet
-OVERHEAD = 100_000  # tasks that take about as long as starting a run
 # The cheapest of many designs is the likeliest to have been lucky, hence the larger clearance.
 RULE = StoppingRule(
-    0.01, widest=0.05, clearance=2, max_tasks=1_200_000, tasks_per_robot=10_000, one_sided=True
+    0.005, widest=0.05, clearance=2, max_tasks=1_200_000, tasks_per_robot=10_000, one_sided=True
 )
 
 
@@ -37,7 +37,8 @@ class Search:
 
     Attributes:
         found: The designs that meet the target, each with the run of its smallest fleet.
-        effort: What has been simulated so far, in budgets of one fleet.
+        budget: That of the current stage of the search; see ``start``.
+        cut_short: The designs of which it could not afford a run that it wanted.
         exact: Whether the surrogate needs no calibration: for a mean, under steady demand.
     """
 
@@ -46,13 +47,23 @@ class Search:
         now = self.site.now
         self.found = {now: plan.run} if plan.sizing and plan.sizing.confirmed else {}
         self.rules = list(dict.fromkeys([now.dispatch, SHORTEST]))
-        self.effort, self.exact = 0.0, plan.operations is None and plan.target.quantile is None
-        self.candidate, self.meets = cache(self._candidate), cache(self._meets)
+        self.exact = plan.operations is None and plan.target.quantile is None
+        self.budget, self.cut_short = Budget(0), set[Design]()
+        self.candidate = cache(self._candidate)
         self._surrogate, self._estimate = cache(self._surrogate_of), cache(self._estimate_at)
         self._demand = (plan.operations or Operations()).demand(plan.network.arrival_rate)
         self._rates = {now.dispatch: self._demand.mean / HOUR}  # the steady ones, by rule
         if self.found:
             self.calibrate(now)
+
+    def start(self, part: str, share: float = 1.0) -> None:
+        """Begin a stage, with that fraction of a part's budget."""
+        self.budget.tasks, self.budget.spent = share * self.plan.new_budget(part).tasks, 0.0
+
+    @property
+    def spent(self) -> float:
+        """The fraction of this stage's budget that is gone."""
+        return self.budget.spent / self.budget.tasks
 
     def _candidate(self, design: Design) -> Candidate | None:
         """None if the site does not allow it, or it is beyond the model's limits."""
@@ -60,9 +71,10 @@ class Search:
             return None
         try:
             site, day = self.site.built(design)
-            evaluator = Evaluator(site.network(), self.plan.target, day, self.plan.executor, RULE)
+            evaluator = self.plan.rough(site.network(), day, self.budget)
         except ValueError:
             return None
+        evaluator.rule = RULE
         return Candidate(evaluator, utilisations(evaluator.network, day))
 
     def loads(self, design: Design) -> dict[str, float]:
@@ -120,22 +132,25 @@ class Search:
     def _estimate_at(self, design: Design, rate: float) -> float:
         return self._surrogate(design).at_rate(rate).fractional_fleet()
 
-    def _meets(self, design: Design, robots: int) -> Run | None:
+    def meets(self, design: Design, robots: int) -> Run | None:
         """A reliable run whose whole interval is within the target, if one can be had."""
         built = self.candidate(design)
         if built is None or not self.offered_load(design) <= robots <= checks.MAX_ROBOTS:
             return None
-        evaluator = built.evaluator
-        met, run = evaluator.meets(robots), evaluator.runs.get(robots)
-        least = experiment.least_tasks(evaluator.network, evaluator.operations)
-        self.effort += (OVERHEAD + (run.tasks if run else 0)) / max(RULE.max_tasks, 2 * least)
-        return run if met else None
+        try:
+            return built.evaluator.runs[robots] if built.evaluator.meets(robots) else None
+        except BudgetError:
+            self.cut_short.add(design)
+            return None
+
+    def _may_do(self, design: Design) -> bool:
+        """The site as it is has had its verdict."""
+        return (design != self.site.now or design in self.found) and self.copes(design)
 
     def reaches(self, design: Design, most: int = checks.MAX_ROBOTS) -> Run | None:
-        """The run of some ample fleet that meets the target. The site as it is has its verdict."""
+        """The run of some ample fleet that meets the target."""
         built = self.candidate(design)
-        rejected = design == self.site.now and design not in self.found
-        if built is None or rejected or not self.copes(design):
+        if built is None or not self._may_do(design):
             return None
         network, guess = built.evaluator.network, self.estimate(design)
         busy = self.offered_load(design) * self._demand.peak / HOUR / network.arrival_rate
@@ -152,13 +167,30 @@ class Search:
         runs = (self.meets(design, min(math.ceil(fleet), most)) for fleet in fleets)
         return next(filter(None, runs), None)
 
+    def size(self, design: Design, most: int, resolution: float = RESOLUTION) -> Run | None:
+        """The run of about the smallest fleet that will do, if one of at most ``most`` does."""
+        if not self._may_do(design):
+            return None
+        fewest, estimate = math.ceil(self.offered_load(design)), self.estimate(design)
+        # From above, since a fleet that is clearly enough is the quickest to simulate.
+        near = min(math.ceil(ABOVE * estimate), most) if math.isfinite(estimate) else 0
+        if not (enough := self.meets(design, near) or self.reaches(design, most)):
+            return None
+        step = max(int(resolution * min(estimate, enough.robots)), 1)
+        if enough.robots == near:
+            guess = min(math.ceil(estimate), near - step)
+        elif near:
+            fewest = fewest if self.plan.network.has_traffic else max(fewest, near + 1)
+            guess = math.ceil(ABOVE * near)
+        else:
+            guess = (fewest + enough.robots) // 2
+        fleets = range(enough.robots, fewest - 1, -step)[::-1]
+        stride = 1 if self.exact else 2
+        robots = _search.smallest(lambda n: bool(self.meets(design, n)), fleets, guess, stride)
+        return self.meets(design, robots) if robots else enough
+
     def fit(self, design: Design, most: int = checks.MAX_ROBOTS) -> bool:
         """Add the design to ``found`` if a fleet of at most ``most`` will do."""
-        if design not in self.found and (enough := self.reaches(design, most)):
-            fewest, guess = math.ceil(self.offered_load(design)), self.estimate(design)
-            guess = math.ceil(guess) if math.isfinite(guess) else (fewest + enough.robots) // 2
-            step = max(int(RESOLUTION * min(guess, enough.robots)), 1)
-            fleets = range(enough.robots, fewest - 1, -step)[::-1]
-            robots = _search.smallest(lambda n: bool(self.meets(design, n)), fleets, guess)
-            self.found[design] = self.meets(design, robots) or enough
+        if design not in self.found and (run := self.size(design, most)):
+            self.found[design] = run
         return design in self.found

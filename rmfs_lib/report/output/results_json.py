@@ -43,6 +43,12 @@ def read_results(path: str | os.PathLike[str]) -> Content:
 
 def content(study: Any) -> Content:
     """The whole file, for a ``Study``."""
+    return figures(study) | {"left_out": study.left_out}
+
+
+def figures(study: Any) -> Content:
+    """All keys but ``left_out``, which is known only once these are."""
+    limit, near = study.limit, study.near_target
     found, scenario, whole = of_plans(study), study.scenario, study.whole_orders
     for layout, entry in found["layouts"].items():
         margin = study.margins.get(layout)
@@ -55,7 +61,10 @@ def content(study: Any) -> Content:
         "assumed": study.assumed,
         "demand_margin": scenario.demand_margin,
         "limited_by": study.limited_by,
-        "growth_limit": study.limit and _rounded(round(study.limit.growth, 3)),
+        "growth_limit": _rounded(round(limit.growth, 3)) if limit and limit.robots else None,
+        "growth_limit_robots": limit and limit.robots,
+        "near_target": near and {"robots": near.robots} | _figure(study.target, near),
+        "what_if": [of_option(change) for change in study.what_if],
         "sensitivity": [effect._asdict() for effect in study.effects],
         "whole_orders": whole and {"robots": whole.robots} | _figure(study.target, whole.run),
         "options": [of_option(option) for option in study.options],
@@ -130,7 +139,7 @@ def of_check(checked: Checked) -> Content:
 
 
 def of_option(option: Option) -> Content:
-    """An entry of ``options``."""
+    """An entry of ``options`` or ``what_if``."""
     design, (achieved, half_width) = option.design, option.target.measured(option.run)
     return {
         "words": option.words,
@@ -146,7 +155,9 @@ def of_option(option: Option) -> Content:
         "unpriced": list(option.unpriced),
         "achieved": _rounded(achieved),
         "achieved_half_width": _rounded(half_width),
+        "on_time": _rounded(option.run.on_time(option.target.turnover)),
         "doubt": option.doubt,
+        "settled": option.settled,
     }
 
 
@@ -169,6 +180,7 @@ def _figure(target: Target, run: Run | None) -> Content:
         "figure": run and _rounded(target.measured(run)[0]),
         "interval": run and list(map(_rounded, target.interval(run))),
         "reliable": run and run.reliable,
+        "on_time": run and _rounded(run.on_time(target.turnover)),
     }
 
 

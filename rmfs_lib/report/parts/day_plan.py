@@ -1,18 +1,21 @@
 """One layout's fleet under ``Operations``. All its figures but the loads are simulated."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from rmfs_lib._frozen import FrozenMap
 from rmfs_lib.methods.stability import UnstableError
 from rmfs_lib.operations import HOUR, Operations
 from rmfs_lib.operations.day import Demand
 from rmfs_lib.report.parts import stations
-from rmfs_lib.report.parts.plan import Plan
+from rmfs_lib.report.parts.plan import ROUGHLY, Plan
 from rmfs_lib.simulation.run import Run
-from rmfs_lib.sizing import Resampled, UnreachableTargetError, resample_days
-from rmfs_lib.sizing.evaluator import Evaluator
+from rmfs_lib.sizing import Resampled, UnreachableTargetError
+from rmfs_lib.sizing.budget import Budget, BudgetError
+from rmfs_lib.sizing.resampling import bootstrap
 from rmfs_lib.sizing.search import search
 
 
@@ -51,25 +54,36 @@ class DayPlan(Plan):
             rates["peak"] = self.demand.peak
         fleets = {name: self._steady_fleet(rate) for name, rate in rates.items()}
         return {
-            name: Steady(rates[name], robots, self.tried(robots) if robots else None)
+            name: Steady(rates[name], robots, self._through_the_day(robots) if robots else None)
             for name, robots in fleets.items()
         }
+
+    def _through_the_day(self, robots: int) -> Run | None:
+        """Its run for the sizing if there is one, and otherwise a short one."""
+        if robots in self.evaluator.verdicts:
+            return self.evaluator.runs.get(robots)
+        evaluator = self.rough(self.network, self.operations, Budget(math.inf))
+        return evaluator.refine(robots, ROUGHLY)
 
     def _steady_fleet(self, tasks_per_hour: float) -> int | None:
         """It simulates only where the refined method is too uncertain."""
         surrogate = self.surrogate.at_rate(tasks_per_hour / HOUR)
-        evaluator = Evaluator(surrogate.network, self.target, None, self.executor)
-        try:
-            return surrogate.clear_fleet() or search(evaluator, precision=math.inf).robots
-        except (UnstableError, UnreachableTargetError):
-            return None
+        with suppress(BudgetError):
+            evaluator = self.rough(surrogate.network, None, self.new_budget("steady"))
+            try:
+                return surrogate.clear_fleet() or search(evaluator, precision=math.inf).robots
+            except (UnstableError, UnreachableTargetError):
+                return None
+        return surrogate.fleet()
 
     @cached_property
     def resampled(self) -> Resampled | None:
         """How the fleet varies with the days that a log happens to hold."""
-        if self.sizing is None or self.operations.orders is None:
+        if not self.sizing or self.operations.orders is None:
             return None
-        return resample_days(self.network, self.sizing, executor=self.executor)
+        with self.budget("resampled") as budget:
+            return bootstrap(self.rough(self.network, self.operations, budget), self.sizing)
+        return Resampled(None, None, None, FrozenMap(), len(self.run.by_day))
 
     def time_shares(self) -> dict[str, float]:
         """The fraction of the robots' working time that goes to each activity.

@@ -1,22 +1,26 @@
 """A plan under more demand: the fleet that bears it, and where robots stop being the remedy."""
 
 import math
-from functools import partial
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 from rmfs_lib import _search, checks
 from rmfs_lib.methods import stability
 from rmfs_lib.report.parts.day_plan import DayPlan
 from rmfs_lib.report.parts.plan import MOST_GROWTH, Plan
-from rmfs_lib.sizing.evaluator import StoppingRule, Verdict
+from rmfs_lib.sizing.budget import Budget, BudgetError
+from rmfs_lib.sizing.evaluator import COMPARE, Evaluator, Verdict
+from rmfs_lib.sizing.search import rough_fleet
 from rmfs_lib.sizing.surrogate import ample_fleet
 
-RULE = StoppingRule(0.01, by_estimate=True)
+RULE = replace(COMPARE, max_tasks=1_000_000, tasks_per_robot=5_000)
 FULL = 0.9  # a load at which a station is blamed, even if tasks are done before it
 
 
 class Margin(NamedTuple):
-    """The fleet for more demand."""
+    """The fleet for more demand. If it was left out, that growth is 0 and there is no fleet."""
 
     growth: float
     robots: int | None  # None if no fleet meets the target with it
@@ -25,12 +29,13 @@ class Margin(NamedTuple):
 
 
 class Limit(NamedTuple):
-    """Where more robots stop being the remedy."""
+    """How far more robots are the remedy."""
 
-    growth: float  # beyond which no fleet meets the target
+    growth: float  # up to which some fleet meets the target, within the trusted congestion
     cause: str  # a kind of station, or "traffic"
-    reached: bool  # False if the search ended before it
-    guessed: bool  # whether it takes more congestion than was ever measured
+    reached: bool  # False if the search ended before no fleet would do
+    guessed: bool  # whether even the plan's fleet has more congestion than was ever measured
+    robots: int | None = None  # about what this growth takes; None if ``guessed`` or left out
 
 
 def margin(plan: Plan, growth: float) -> Margin:
@@ -41,7 +46,14 @@ def margin(plan: Plan, growth: float) -> Margin:
         return Margin(growth, plan.robots, plan.sizing.confirmed)
     if not plan.sizing.confirmed:  # the target is about the best attainable already
         return Margin(growth, None)
-    evaluator = plan.grown(growth, RULE)
+    with plan.budget("robots_with_margin") as budget:
+        return _margin(plan, growth, budget)
+    return Margin(0.0, None)
+
+
+def _margin(plan: Plan, growth: float, budget: Budget) -> Margin:
+    evaluator = plan.grown(growth, budget)
+    evaluator.rule = RULE
     near = round(plan.robots * (1 + growth))
     guess = plan.estimated(growth).fleet(plan.anchor.level, near) if plan.anchor else None
 
@@ -58,64 +70,94 @@ def margin(plan: Plan, growth: float) -> Margin:
     if not robots:
         return Margin(growth, None)
     if evaluator.verdict(robots) is Verdict.UNDECIDED and robots < checks.MAX_ROBOTS:
-        steep = robots == plan.robots or evaluator.verdict(robots - 1) is Verdict.MISSES
-        if steep and evaluator.verdict(robots + 1) is Verdict.MEETS:
-            robots += 1
+        with suppress(BudgetError):
+            steep = robots == plan.robots or evaluator.verdict(robots - 1) is Verdict.MISSES
+            if steep and evaluator.verdict(robots + 1) is Verdict.MEETS:
+                robots += 1
     sure = evaluator.verdict(robots) is Verdict.MEETS
     return Margin(growth, robots, sure, stability.doubt_of_traffic(plan.network, robots))
 
 
 def limit(plan: Plan, known: Margin) -> Limit:
-    """It agrees with the plan's headroom and with the ``known`` margin, which are firmer."""
-    low, high = plan.headroom or 0.0, plan.ceiling_growth
+    """It agrees with the plan's headroom and the ``known`` margin."""
+    if plan.doubt:
+        return Limit(0.0, _cause(plan, 0.0), reached=False, guessed=True)
+    low, high, robots = plan.headroom or 0.0, plan.ceiling_growth, plan.robots
     if plan.sizing and not plan.sizing.confirmed:
         high = low
-    elif known.robots:
-        low = max(low, known.growth)
-    else:
+    elif known.robots and not known.doubt:
+        low, robots = max((low, robots), (known.growth, known.robots))
+    elif known.growth:
         low, high = min(low, known.growth), min(high, known.growth)
-    growth = _estimated(plan, low, high) if plan.anchor else None
-    if growth is None:
-        growth = _search.most_growth(
-            partial(_some_fleet_does, plan), high, low=low, step=0.25, precision=0.04
-        )
-    crowded = stability.doubt_of_traffic(plan.network, _ample(plan, growth)[0]) is not None
-    return Limit(growth, _cause(plan, growth), growth < 0.9 * MOST_GROWTH, crowded)
+    with plan.budget("growth_limit") as budget:
+        found = _estimated(plan, low, high, budget) if plan.anchor else None
+        growth, needed = found or _simulated(plan, low, high, budget)
+        crowded = stability.doubt_of_traffic(plan.network, _ample(plan, growth)[0] + 1)
+        reached = growth < 0.9 * MOST_GROWTH and not crowded
+        return Limit(growth, _cause(plan, growth), reached, False, max(needed or 0, robots))
+    return Limit(low, _cause(plan, low), reached=False, guessed=False)
 
 
-def _estimated(plan: Plan, low: float, high: float) -> float | None:
-    """The calibration is for a tight fleet, so a run of an ample one corrects a quantile."""
+def _estimated(
+    plan: Plan, low: float, high: float, budget: Budget
+) -> tuple[float, int | None] | None:
+    """The growth and its fleet, if above ``low``. Where the method warns, a run corrects it."""
     target = plan.target
+
+    def best(growth: float) -> int:
+        return min(_trusted(plan, growth), key=plan.estimated(growth).figure)
 
     def find(level: float) -> float:
         def meets(growth: float) -> bool:
-            return min(map(plan.estimated(growth).figure, _ample(plan, growth))) <= level
+            return min(map(plan.estimated(growth).figure, _trusted(plan, growth))) <= level
 
         return _search.most_growth(meets, high, low=low, step=0.25, precision=0.005)
 
-    growth = find(target.turnover)
-    surrogate = plan.estimated(growth)
-    robots = min(_ample(plan, growth), key=surrogate.figure)
-    result = surrogate.result(robots)
-    if result is None:
+    level = target.turnover
+    growth = find(level)
+    surrogate, robots = plan.estimated(growth), best(growth)
+    if surrogate.result(robots) is None:
         return None
-    if (1 + growth) * plan.loads["picking"] > FULL or not (target.quantile or result.doubt):
-        return growth  # near saturation, a large error in the time is a small one in the demand
-    evaluator = plan.grown(growth)
-    evaluator.verdict(robots)
-    if robots not in evaluator.runs or not evaluator.runs[robots].reliable:
-        return growth
-    return find(
-        target.turnover * surrogate.figure(robots) / target.measured(evaluator.runs[robots])[0]
+    # Near saturation, a large error in the time is a small one in the demand.
+    if surrogate.in_doubt(robots) and (1 + growth) * plan.loads["picking"] <= FULL:
+        evaluator = plan.grown(growth, budget)
+        evaluator.verdict(robots)
+        if (run := evaluator.runs.get(robots)) and run.reliable:
+            level *= surrogate.figure(robots) / target.measured(run)[0]
+            growth = find(level)
+    growth = max(math.floor(100 * growth) / 100, low)  # as it is told: the last bit is the dearest
+    near = round(plan.robots * (1 + growth))
+    fleet = plan.estimated(growth).fleet(level, near) or best(growth)
+    return growth, min(fleet, best(growth)) if growth > low else None
+
+
+def _simulated(plan: Plan, low: float, high: float, budget: Budget) -> tuple[float, int | None]:
+    """The same from short runs."""
+
+    @cache
+    def grown(growth: float) -> Evaluator:
+        return plan.grown(growth, budget)
+
+    def enough(growth: float) -> int | None:
+        try:
+            return next(filter(grown(growth).meets, _trusted(plan, growth)), None)
+        except ValueError:  # the log has outgrown its limit
+            return None
+
+    growth = _search.most_growth(
+        lambda x: bool(enough(x)), high, low=low, step=0.25, precision=0.04
     )
+    if growth == low or not (most := enough(growth)):
+        return growth, None
+    near = round(plan.robots * (1 + growth))
+    fleets = range(most, plan.robots - 1, -1 - near // 8)[::-1]
+    return growth, rough_fleet(grown(growth), fleets, round(1.5 * near))
 
 
-def _some_fleet_does(plan: Plan, growth: float) -> bool:
-    try:
-        evaluator = plan.grown(growth)
-    except ValueError:  # the log has outgrown its limit
-        return False
-    return any(map(evaluator.meets, _ample(plan, growth)))
+def _trusted(plan: Plan, growth: float) -> list[int]:
+    """The ample fleets, cut down to the largest whose congestion is not extrapolated."""
+    most = plan.network.trusted_fleet or checks.MAX_ROBOTS
+    return sorted({min(robots, most) for robots in _ample(plan, growth)})
 
 
 def _ample(plan: Plan, growth: float) -> list[int]:

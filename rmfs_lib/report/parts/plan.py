@@ -1,9 +1,9 @@
 """One layout's fleet under steady demand, and the figures that go with it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -16,14 +16,17 @@ from rmfs_lib.operations import Operations
 from rmfs_lib.paper import layouts
 from rmfs_lib.paper.network import Network
 from rmfs_lib.report import text
+from rmfs_lib.report.parts import budgets
 from rmfs_lib.report.parts.stations import KINDS, nodes_of, utilisations
 from rmfs_lib.simulation.run import Run
 from rmfs_lib.sizing import Sizing, Target, UnreachableTargetError
-from rmfs_lib.sizing.evaluator import COMPARE, Evaluator, StoppingRule, Verdict
+from rmfs_lib.sizing.budget import Budget, BudgetError
+from rmfs_lib.sizing.evaluator import COMPARE, Evaluator, shortest_run
 from rmfs_lib.sizing.search import min_stable_fleet, search
 from rmfs_lib.sizing.surrogate import Calibration, Surrogate
 from rmfs_lib.warehouse import Warehouse
 
+ROUGHLY = 0.03  # the precision of a mean that is only set beside the plan's
 MOST_GROWTH = 63  # as a fraction of the demand
 ACTIVITIES = dict(zip(KINDS, ["being picked from", "being replenished", "charging"], strict=True))
 
@@ -72,8 +75,16 @@ class Plan:
         return None if isinstance(self._outcome, Sizing) else self._outcome
 
     @property
+    def cause(self) -> str | None:
+        """The kind of that error's ``Cause``, if some fleet is stable."""
+        error = self.error
+        return (
+            error.cause.kind if isinstance(error, UnreachableTargetError) and error.cause else None
+        )
+
+    @property
     def run(self) -> Run:
-        """The run on which the verdict rests. Its mean is good to ±1%."""
+        """The run on which the verdict rests. Its mean is good to ±1%, unless that takes long."""
         if self.sizing is None:
             raise ValueError(str(self.error))
         return self.sizing.run
@@ -118,13 +129,59 @@ class Plan:
         """Any fleet, simulated at least roughly, or None if it is unstable."""
         if self.sizing and robots == self.robots:
             return self.run
-        return self.evaluator.refine(robots, COMPARE.precision)
+        return self.evaluator.refine(robots, ROUGHLY)
 
-    def grown(self, growth: float, rule: StoppingRule = COMPARE) -> Evaluator:
-        """An evaluator for so much more demand, as a fraction, in every hour alike."""
+    @cached_property
+    def left_out(self) -> set[str]:
+        """The parts that have so far run out of their budgets, and lack some or all figures."""
+        return set()
+
+    def new_budget(self, part: str) -> Budget:
+        """The tasks that one part of the report may simulate for this plan."""
+        return budgets.budget(part, self._shortest_run)
+
+    @contextmanager
+    def budget(self, part: str) -> Iterator[Budget]:
+        """The same, for a block of code. If it runs out, the block ends and is ``left_out``."""
+        try:
+            yield self.new_budget(part)
+        except BudgetError:
+            self.left_out.add(part)
+
+    @cached_property
+    def _shortest_run(self) -> int:
+        busy = math.ceil(self.network.arrival_rate * self.network.demands.sum())
+        return shortest_run(self.network, self.operations, self.robots if self.sizing else busy)
+
+    def rough(
+        self,
+        network: Network,
+        operations: Operations | None,
+        budget: Budget,
+        target: Target | None = None,
+    ) -> Evaluator:
+        """An evaluator with short runs for a variant. They meet the plan's own random numbers."""
+        target = target or self.target
+        return Evaluator(network, target, operations, self.executor, COMPARE, budget=budget)
+
+    def grown(self, growth: float, budget: Budget) -> Evaluator:
+        """The same for so much more demand, as a fraction, in every hour alike."""
         network = self.network.replace(arrival_rate=(1 + growth) * self.network.arrival_rate)
-        operations = self.operations and self.operations.grown(growth)
-        return Evaluator(network, self.target, operations, self.executor, rule)
+        return self.rough(network, self.operations and self.operations.grown(growth), budget)
+
+    def bias(self, budget: Budget) -> float:
+        """By how much a short run overstates the excess of the plan's own fleet.
+
+        A variant's short run has the same random numbers, and so about the same luck.
+        """
+        budget.grant(0, 2 * self._shortest_run)  # a part that cannot afford this need not begin
+        return self._bias
+
+    @cached_property
+    def _bias(self) -> float:
+        evaluator = self.rough(self.network, self.operations, Budget(math.inf))
+        run = evaluator.refine(self.robots, COMPARE.precision / 100)
+        return self.target.excess(run)[0] - self.target.excess(self.run)[0] if run else 0.0
 
     def estimated(self, growth: float) -> Surrogate:
         """The surrogate for so much more demand, were it steady."""
@@ -144,22 +201,40 @@ class Plan:
 
     def curve(self) -> dict[int, float]:
         """The target's mean or quantile near the fleet: estimated by ``anchor``, or simulated."""
-        low = max(self.min_robots or 1, math.ceil(0.7 * self.robots))
+        if not self.anchor:
+            return {n: self.target.measured(run)[0] for n, run in self._nearby_runs.items()}
+        scale = self.target.turnover / self.anchor.level
+        return {n: scale * self.surrogate.figure(n) for n in self._nearby_fleets()}
+
+    def service_levels(self) -> dict[int, float]:
+        """The fraction that is on time, for the same fleets."""
+        if not self.anchor:
+            return {n: run.on_time(self.target.turnover) for n, run in self._nearby_runs.items()}
+        return {n: self.surrogate.on_time(n, self.anchor.level) for n in self._nearby_fleets()}
+
+    @property
+    def _smallest_shown(self) -> int:
+        return max(self.min_robots or 1, math.ceil(0.7 * self.robots))
+
+    def _nearby_fleets(self) -> list[int]:
+        low = self._smallest_shown
+        high = min(self.robots + max(5, (self.robots - low) // 2), checks.MAX_ROBOTS)
+        fleets = {self.robots, *range(low, high + 1, 1 + (high - low) // 30)}
+        return [robots for robots in sorted(fleets) if self.surrogate.result(robots)]
+
+    @cached_property
+    def _nearby_runs(self) -> dict[int, Run]:
+        low = self._smallest_shown
         high = min(self.robots + max(3, self.robots // 4), checks.MAX_ROBOTS)
-        if self.anchor:
-            high = min(self.robots + max(5, (self.robots - low) // 2), checks.MAX_ROBOTS)
-            fleets = {self.robots, *range(low, high + 1, 1 + (high - low) // 30)}
-            scale = self.target.turnover / self.anchor.level
-            figures = {n: scale * self.surrogate.figure(n) for n in sorted(fleets)}
-            return {n: x for n, x in figures.items() if math.isfinite(x)}
-        for robots in {max((low + self.robots) // 2, 1), (self.robots + high + 1) // 2, high}:
-            if self.evaluator.verdict(robots) is Verdict.MISSES and self.operations:
-                self.tried(robots)
-        return {
-            n: self.target.measured(run)[0]
-            for n, run in sorted(self.evaluator.runs.items())
-            if (run.reliable or n == self.robots) and low <= n <= high
-        }
+        runs = {n: run for n, run in self.evaluator.runs.items() if run.reliable}
+        further = {max((low + self.robots) // 2, 1), (self.robots + high + 1) // 2, high}
+        evaluator = self.rough(self.network, self.operations, self.new_budget("curve"))
+        with suppress(BudgetError):
+            for robots in sorted(further - set(runs), reverse=True):
+                if (run := evaluator.refine(robots, ROUGHLY)) and run.reliable:
+                    runs[robots] = run
+        runs[self.robots] = self.run
+        return {robots: runs[robots] for robots in sorted(runs) if low <= robots <= high}
 
     @cached_property
     def loads(self) -> dict[str, float]:
@@ -204,7 +279,10 @@ class Plan:
 
     @cached_property
     def headroom(self) -> float | None:
-        """The growth in demand at which the recommended fleet starts to miss the target."""
+        """The growth in demand at which the recommended fleet starts to miss the target.
+
+        None if it was ``left_out``.
+        """
         robots, anchor, most = self.robots, self.anchor, self.ceiling_growth
         if self.sizing and not self.sizing.confirmed:
             return 0.0
@@ -212,10 +290,18 @@ class Plan:
             growth = _search.most_growth(
                 lambda x: self.estimated(x).figure(robots) <= anchor.level, most, precision=0.001
             )
-            result = self.estimated(growth).result(robots)
-            if growth < 0.1 or (result and not result.doubt and not self.target.quantile):
+            grown = self.estimated(growth)
+            if growth < 0.1 or (grown.result(robots) and not grown.in_doubt(robots)):
                 return growth
-        return _search.most_growth(lambda x: self.grown(x).meets(robots), most, precision=0.015)
+        with self.budget("max_orders_per_hour") as budget:
+
+            def bears(growth: float) -> bool:
+                evaluator = self.grown(growth, budget)
+                evaluator.bias = self.bias(budget)
+                return evaluator.meets(robots)
+
+            return _search.most_growth(bears, most, precision=0.015)
+        return None
 
     @property
     def ceiling_growth(self) -> float:

@@ -4,19 +4,27 @@ import dataclasses
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
-from rmfs_lib import _search
 from rmfs_lib.floor import GridFloor
 from rmfs_lib.report.parts.margin import Margin
 from rmfs_lib.report.parts.plan import Plan
-from rmfs_lib.sizing.evaluator import COMPARE, Evaluator
+from rmfs_lib.sizing.budget import Budget
+from rmfs_lib.sizing.evaluator import Evaluator
+from rmfs_lib.sizing.search import rough_fleet
 from rmfs_lib.sizing.surrogate import Surrogate
 from rmfs_lib.warehouse import TRIP_FIELDS, Warehouse
 
 OFF = 0.1
 DEMAND, TRIPS = "demand", "all trip times"
 MOST_CELLS = 2_500  # on a larger drawing, new paths for each of the robot's figures take too long
+_LARGE = (DEMAND, TRIPS)  # the fleet is about proportional to these
+_STATIONS = {
+    "pick_time": "picking",
+    "replenishment_time": "replenishment",
+    "charge_time": "charging",
+}
 _HELP = ("speed", "acceleration", "tasks_per_charge")  # more of these takes fewer robots
 _FLOOR = ("speed", "length", "width", "lift_time", "acceleration", "turn_time")
 
@@ -36,35 +44,38 @@ class Effect(NamedTuple):
 
 def effects(plan: Plan, known: Margin) -> list[Effect]:
     """Largest first. From the calibrated surrogate, or without one from rough simulations."""
-    base, most = plan.robots, plan.reach
-    if not plan.anchor:  # rough runs are compared with rough runs, which meet the same orders
-        base = rough_fleet(plan.grown(0), range(1, most + 1), base) or base
-
-    def change(name: str, factor: float, guess: int) -> int | None:
-        if name == DEMAND and math.isclose(factor, 1 + known.growth):
-            return known.robots and known.robots - plan.robots
-        evaluator = _varied(plan, name, factor)
-        if plan.anchor:
-            robots = Surrogate(evaluator.network, plan.target).fleet(
-                plan.anchor.level, base + guess
-            )
-        elif (factor > 1) != (name in _HELP):  # a harder case needs no fewer robots
-            robots = rough_fleet(evaluator, range(base, most + 1), base + guess)
-        else:
-            robots = rough_fleet(evaluator, range(1, base), base + guess) or base
-        return None if robots is None or robots > most else robots - base
-
     found = []
-    for name in _inputs(plan):
-        lower = change(name, 1 - OFF, -round(OFF * base) if name in (DEMAND, TRIPS) else 0)
-        found.append(Effect(name, lower, change(name, 1 + OFF, -(lower or 0))))
+    with plan.budget("sensitivity") as budget:
+        change = partial(_change, plan, known, budget)
+        for name in _inputs(plan):
+            lower = change(name, 1 - OFF, -round(OFF * plan.robots) if name in _LARGE else 0)
+            found.append(Effect(name, lower, change(name, 1 + OFF, -(lower or 0))))
     return sorted(found, key=lambda effect: effect.size, reverse=True)
 
 
-def rough_fleet(evaluator: Evaluator, fleets: range, guess: int) -> int | None:
-    """The smallest of these that the evaluator accepts."""
-    traffic = evaluator.network.has_traffic
-    return _search.smallest(evaluator.meets, fleets, guess, 1 + guess // 100, short_strides=traffic)
+def dominant_station(found: list[Effect]) -> str | None:
+    """The kind of station whose time matters most, if it clearly matters more than the trips."""
+    spans = {effect.input: sum(effect.size) for effect in found}
+    name = max(_STATIONS, key=lambda name: spans.get(name, 0))
+    return _STATIONS[name] if spans.get(name, 0) > spans.get(TRIPS, math.inf) + 1 else None
+
+
+def _change(
+    plan: Plan, known: Margin, budget: Budget, name: str, factor: float, guess: int
+) -> int | None:
+    base, most = plan.robots, plan.reach
+    if name == DEMAND and math.isclose(factor, 1 + known.growth):
+        return known.robots and known.robots - base
+    evaluator = _varied(plan, name, factor, budget)
+    if plan.anchor:
+        robots = Surrogate(evaluator.network, plan.target).fleet(plan.anchor.level, base + guess)
+    else:
+        evaluator.bias = plan.bias(budget)
+        if (factor > 1) != (name in _HELP):  # a harder case needs no fewer robots
+            robots = rough_fleet(evaluator, range(base, most + 1), base + guess)
+        else:
+            robots = rough_fleet(evaluator, range(1, base), base + guess) or base
+    return None if robots is None or robots > most else robots - base
 
 
 def _inputs(plan: Plan) -> Iterator[str]:
@@ -88,9 +99,9 @@ def _inputs(plan: Plan) -> Iterator[str]:
             yield name
 
 
-def _varied(plan: Plan, name: str, factor: float) -> Evaluator:
+def _varied(plan: Plan, name: str, factor: float, budget: Budget) -> Evaluator:
     if name == DEMAND:
-        return plan.grown(factor - 1)
+        return plan.grown(factor - 1, budget)
     network = plan.network
     if name == TRIPS:
         nodes = [
@@ -101,7 +112,7 @@ def _varied(plan: Plan, name: str, factor: float) -> Evaluator:
     else:
         with suppress(ValueError):  # it stands at the limit of what can be given
             network = _site(plan.warehouse, name, factor).network()
-    return Evaluator(network, plan.target, plan.operations, plan.executor, COMPARE)
+    return plan.rough(network, plan.operations, budget)
 
 
 def _site(site: Warehouse, name: str, factor: float) -> Warehouse:

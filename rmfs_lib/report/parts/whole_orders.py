@@ -1,17 +1,16 @@
 """What a plan for single tasks means for a customer, whose order has several pods."""
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 from rmfs_lib.operations import Operations
-from rmfs_lib.report.parts.plan import Plan
-from rmfs_lib.report.parts.sensitivity import rough_fleet
+from rmfs_lib.report.parts.plan import ROUGHLY, Plan
 from rmfs_lib.simulation.run import Run
-from rmfs_lib.sizing.evaluator import COMPARE, Evaluator
+from rmfs_lib.sizing.evaluator import Evaluator
+from rmfs_lib.sizing.search import rough_fleet
+from rmfs_lib.sizing.surrogate import Surrogate
 
 MOST_PODS = 1000  # in an order; larger ones take too long to simulate
-RULE = replace(COMPARE, max_tasks=3_000_000)  # a fleet that is barely stable may get only a bound
 
 
 class WholeOrders(NamedTuple):
@@ -19,9 +18,7 @@ class WholeOrders(NamedTuple):
 
     sizes: dict[int, float]  # as they were taken
     run: Run | None  # of the plan's fleet; None if it is unstable with whole orders
-    robots: (
-        int | None
-    )  # about the fleet with which they meet the target; None beyond ``Plan.reach``
+    robots: int | None  # about the fleet with which they meet the target, up to ``Plan.reach``
 
 
 def whole_orders(plan: Plan) -> WholeOrders | None:
@@ -34,15 +31,20 @@ def whole_orders(plan: Plan) -> WholeOrders | None:
         return None
     small, part = math.floor(pods), pods % 1
     sizes = {size: share for size, share in [(small, 1 - part), (small + 1, part)] if share}
-    evaluator = Evaluator(
-        plan.network, plan.target, day.replace(order_sizes=sizes), plan.executor, RULE
-    )
-    run = evaluator.refine(plan.robots, RULE.precision)
+    with plan.budget("whole_orders") as budget:
+        evaluator = plan.rough(plan.network, day.replace(order_sizes=sizes), budget)
+        run = evaluator.refine(plan.robots, ROUGHLY)
+        return WholeOrders(sizes, run, _fleet(plan, evaluator))
+    return None
+
+
+def _fleet(plan: Plan, evaluator: Evaluator) -> int | None:
     if evaluator.meets(plan.robots):
-        robots: int | None = plan.robots
-    elif plan.network.has_traffic or evaluator.meets(plan.reach):
-        more = range(plan.robots + 1, plan.reach + 1)
-        robots = rough_fleet(evaluator, more, more.start + plan.robots // 30)
-    else:
-        robots = None
-    return WholeOrders(sizes, run, robots)
+        return plan.robots
+    if not (plan.network.has_traffic or evaluator.meets(plan.reach)):
+        return None
+    guess = None
+    if plan.anchor:
+        guess = Surrogate(plan.network, plan.target, evaluator.operations).fleet(guess=plan.robots)
+    more = range(plan.robots + 1, plan.reach + 1, 1 + plan.robots // 50)
+    return rough_fleet(evaluator, more, guess or round(1.1 * plan.robots))

@@ -33,7 +33,7 @@ SMALL = {
 @pytest.fixture(autouse=True)
 def short_runs(monkeypatch):
     monkeypatch.setattr(search, "RULE", replace(search.RULE, max_tasks=200_000))
-    monkeypatch.setattr(search, "OVERHEAD", 20_000)
+    monkeypatch.setattr("rmfs_lib.sizing.evaluator.OVERHEAD", 20_000)
 
 
 @cache

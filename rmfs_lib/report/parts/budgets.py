@@ -1,0 +1,26 @@
+"""What each part of a report may simulate, beyond the fleet itself."""
+
+from rmfs_lib.sizing.budget import Budget
+
+# Millions of tasks for each layout, by the part's key in results.json if it has one.
+MILLIONS = {
+    "robots_with_margin": 2.5,
+    "max_orders_per_hour": 3,
+    "growth_limit": 4,
+    "sensitivity": 20,
+    "near_target": 2,
+    "whole_orders": 2.5,
+    "steady": 1,
+    "curve": 1,
+    "resampled": 10,
+    "what_if": 3,
+    "cheapest": 4,  # and half as much for the own dispatch rule, and for the other layout
+    "remedies": 24,
+}
+USUAL_RUN = 100_000  # tasks; a site whose shortest run is longer gets so many times as much,
+MOST_FACTOR = 12  # up to this
+
+
+def budget(part: str, shortest_run: int) -> Budget:
+    """A fresh one for that part."""
+    return Budget(1e6 * MILLIONS[part] * min(shortest_run / USUAL_RUN, MOST_FACTOR))
