@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 PATIENCE = 1.0  # seconds before a terminal gets its line
 LOG_EVERY = 8.0  # seconds between lines where there is no terminal
@@ -85,23 +85,50 @@ def status(doing: Callable[[], str]) -> Iterator[None]:
         teller.join()
 
 
-def _tell(doing: Callable[[], str], done: threading.Event) -> None:
-    from tqdm.utils import disp_len, disp_trim
+def announce(line: str, stream: TextIO) -> None:
+    """Print a line that stays, while a ``status`` may be showing."""
+    with _line.lock:
+        _line.wipe()
+        print(line, file=stream, flush=True)
 
-    stream, start, width = sys.stderr, time.monotonic(), 0
+
+class _StatusLine:
+    """A terminal's last line, which is rewritten."""
+
+    def __init__(self) -> None:
+        self.lock, self._width = threading.RLock(), 0
+
+    def show(self, line: str) -> None:
+        from tqdm.utils import disp_len, disp_trim
+
+        columns = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+        line = disp_trim(line, columns - 1)  # a line that wraps could not be rewritten
+        with self.lock:
+            self._write(f"\r{line}{' ' * (self._width - disp_len(line))}", disp_len(line))
+
+    def wipe(self) -> None:
+        with self.lock:
+            if self._width:
+                self._write(f"\r{' ' * self._width}\r", 0)
+
+    def _write(self, text: str, width: int) -> None:
+        self._width = width
+        print(text, end="", file=sys.stderr, flush=True)
+
+
+_line = _StatusLine()
+
+
+def _tell(doing: Callable[[], str], done: threading.Event) -> None:
+    stream, start = sys.stderr, time.monotonic()
     with suppress(OSError):  # nobody is listening any more
         terminal = stream.isatty()
         pauses = itertools.chain([PATIENCE], itertools.repeat(0.5))
         while not done.wait(next(pauses) if terminal else LOG_EVERY):
             minutes, seconds = divmod(round(time.monotonic() - start), 60)
             line = f"[{minutes}:{seconds:02}] {doing()}"
-            if terminal:  # a line that wraps could not be rewritten
-                line = disp_trim(line, (os.get_terminal_size(stream.fileno()).columns or 80) - 1)
-                stream.write(f"\r{line}{' ' * (width - disp_len(line))}")
-                width = disp_len(line)
+            if terminal:
+                _line.show(line)
             else:
-                stream.write(f"{line}\n")
-            stream.flush()
-        if width:
-            stream.write(f"\r{' ' * width}\r")
-            stream.flush()
+                announce(line, stream)
+        _line.wipe()

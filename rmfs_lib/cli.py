@@ -5,6 +5,7 @@ import io
 import json
 import sys
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -68,14 +69,18 @@ def _report(arguments: argparse.Namespace) -> int:
     with notebooks.quick_imports():
         from rmfs_lib.report.output import publishing  # slow to import, and --check does without
 
+    # Of a table, standard output has one entry for each row.
+    announce = partial(
+        _progress.announce, stream=sys.stderr if isinstance(asked, list) else sys.stdout
+    )
     if not isinstance(asked, list):
-        results = publishing.report(asked, arguments.out, arguments.file)
+        results = publishing.report(asked, arguments.out, arguments.file, announce)
         if log := results.get("log"):
             print(text.phrase("log_read", log))
         print(f"{_fleets(results)}\nThe report is {arguments.out / 'report.html'}")
         return 0
     failures = 0
-    for outcome in publishing.reports(asked, arguments.out, arguments.file):
+    for outcome in publishing.reports(asked, arguments.out, arguments.file, announce):
         if outcome.results:
             print(f"{outcome.folder}: {_fleets(outcome.results)}", flush=True)
         else:

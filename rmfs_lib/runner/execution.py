@@ -3,7 +3,7 @@
 import copy
 import logging
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Self
@@ -43,9 +43,13 @@ class Runner:
 
     Args:
         hook: A function, as "module:name", that each new kernel calls before its first notebook.
+
+    Attributes:
+        announce: Gets the text of each cell that is tagged ``to-terminal``, as soon as it has run.
     """
 
     def __init__(self, hook: str | None = None) -> None:
+        self.announce: Callable[[str], object] = lambda _: None
         self._folder = tempfile.TemporaryDirectory(prefix="rmfs-", ignore_cleanup_errors=True)
         self._status = Path(self._folder.name, "status")
         self._setup = _SETUP.format(status=str(self._status), hook=hook)
@@ -93,12 +97,19 @@ class Runner:
             kernel_name="python3",
             km=self._kernel,
             on_cell_execute=self._count_step,
+            on_cell_executed=self._pass_on,
             progress_bar=False,
             extra_arguments=["--IPKernelApp.log_level=CRITICAL"],  # else Ctrl-C logs a traceback
         )
 
     def _count_step(self, **_: object) -> None:
         self._step += 1
+
+    def _pass_on(self, cell: NotebookNode, **_: object) -> None:
+        if "to-terminal" in cell.metadata.get("tags", []):
+            for output in cell.outputs:
+                if words := output.get("data", {}).get("text/markdown"):
+                    self.announce(words)
 
     def _doing(self) -> str:
         if self._step < 2:

@@ -3,13 +3,15 @@
 import itertools
 import json
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from rmfs_lib import _progress
-from rmfs_lib._files import write_together
+from rmfs_lib._files import check_replaceable, write_together
+from rmfs_lib.report.inputs.paths import relative_paths
 from rmfs_lib.report.inputs.scenario import Scenario
 from rmfs_lib.report.output import pages, responsive_figures
 from rmfs_lib.report.output.summary import Outcome
@@ -20,15 +22,33 @@ REPORT_FILES = ("report.ipynb", "report.html", "results.json")
 SUMMARY_FILES = ("summary.html", "summary.csv", "summary.svg")
 HOOK = f"{responsive_figures.__name__}:install"
 
+Announce = Callable[[str], object]
 
-def report(scenario: Scenario, folder: Path, source: Path | None = None) -> dict[str, Any]:
-    """Write one report and return its results. Nothing is replaced until all of it is ready."""
+
+def _ignore(_: str) -> None:
+    pass
+
+
+def _labelled(announce: Announce, folder: str, line: str) -> None:
+    announce(f"{folder}: {line}")
+
+
+def report(
+    scenario: Scenario, folder: Path, source: Path | None = None, announce: Announce = _ignore
+) -> dict[str, Any]:
+    """Write one report and return its results. Nothing is replaced until all of it is ready.
+
+    ``announce`` gets a sentence on the fleet as soon as that is known.
+    """
     _prepare(folder, [folder / name for name in REPORT_FILES], _inputs([scenario], source))
     with Runner(HOOK) as runner:
+        runner.announce = announce
         return _publish(scenario, folder, runner, folder.resolve().name)
 
 
-def reports(scenarios: Sequence[Scenario], out: Path, source: Path | None) -> Iterator[Outcome]:
+def reports(
+    scenarios: Sequence[Scenario], out: Path, source: Path | None, announce: Announce = _ignore
+) -> Iterator[Outcome]:
     """Write a report for each scenario, yielding as it goes, and at the end their summary."""
     folders = [_folder(number, scenario.name) for number, scenario in enumerate(scenarios, start=1)]
     targets = [out / folder / name for folder in folders for name in REPORT_FILES]
@@ -37,6 +57,7 @@ def reports(scenarios: Sequence[Scenario], out: Path, source: Path | None) -> It
     with Runner(HOOK) as runner:
         for number, (scenario, folder) in enumerate(zip(scenarios, folders, strict=True), start=1):
             label = f"{folder} ({number} of {len(folders)})"
+            runner.announce = partial(_labelled, announce, folder)
             try:
                 (out / folder).mkdir(exist_ok=True)
                 results = _publish(scenario, out / folder, runner, label)
@@ -52,6 +73,8 @@ def reports(scenarios: Sequence[Scenario], out: Path, source: Path | None) -> It
 
 def _publish(scenario: Scenario, folder: Path, runner: Runner, label: str) -> dict[str, Any]:
     notebook = runner.run(notebooks.find("12"), _parameters(scenario), label)
+    if relative := relative_paths(scenario.parameters(), folder):
+        notebooks.add_to_json_output(notebook, relative_paths=relative)
     results = notebooks.json_output(notebook)
     contents = [
         notebooks.to_bytes(responsive_figures.without_images(notebook)),
@@ -86,9 +109,11 @@ def _inputs(scenarios: Sequence[Scenario], source: Path | None) -> set[Path]:
     return {path for path in (source, *logs, *floors) if path}
 
 
-def _prepare(folder: Path, targets: Iterable[Path], sources: Iterable[Path]) -> None:
+def _prepare(folder: Path, targets: Sequence[Path], sources: Iterable[Path]) -> None:
     """Fail now, and not after the computing, if the results cannot be written."""
     for target, source in itertools.product(targets, sources):
         if target.exists() and target.samefile(source):
             raise ValueError(f"{source} would be overwritten by a result; choose another --out")
     folder.mkdir(parents=True, exist_ok=True)
+    for target in targets:
+        check_replaceable(target)

@@ -162,3 +162,39 @@ def test_the_input_is_never_overwritten(name, text, tmp_path, capsys):
     assert main(["report", str(tmp_path / name), "--out", str(tmp_path)]) == 1
     assert "would be overwritten" in capsys.readouterr().err
     assert (tmp_path / name).read_text() == text
+
+
+@pytest.mark.parametrize("from_the_start", [True, False])
+def test_a_locked_file_leaves_the_summary_as_it_was(
+    from_the_start, stored_run, tmp_path, monkeypatch, capsys
+):
+    replace = Path.replace
+
+    def locked(source, target):
+        if target.name == "summary.csv" and (from_the_start or source != target):
+            raise PermissionError(13, "Permission denied")
+        return replace(source, target)
+
+    (path := tmp_path / "in.csv").write_text("name\nA\n")
+    earlier = [tmp_path / "summary.html", tmp_path / "summary.csv"]
+    for file in earlier:
+        file.write_text("earlier")
+    monkeypatch.setattr(Path, "replace", locked)
+    assert main(["report", str(path), "--out", str(tmp_path)]) == 1
+    assert "summary.csv cannot be replaced; if it is open" in capsys.readouterr().err
+    assert {file: file.read_text() for file in tmp_path.glob("*summary*")} == dict.fromkeys(
+        earlier, "earlier"
+    )
+    assert (tmp_path / "01-a").exists() != from_the_start
+
+
+def test_the_fleet_is_told_before_the_rest_is_computed(tmp_path):
+    def interrupt(line):
+        told.append(line)
+        raise KeyboardInterrupt
+
+    told = []
+    with pytest.raises(KeyboardInterrupt):
+        report(files.scenarios(None), tmp_path, announce=interrupt)
+    assert told == ["Your two-station layout needs a fleet of 19. The rest of the report follows."]
+    assert not list(tmp_path.iterdir())
