@@ -132,7 +132,8 @@ class Orders:
         since = f" from {self.first_day}" if self.first_day else ""
         counts = {"order": len(self), "pod": int(self.pods.sum()), "day": self.days}
         orders, pods, days = (f"{n:,} {unit}{'s' * (n != 1)}" for unit, n in counts.items())
-        return f"{orders} of {pods} in {days}{since}"
+        used = f", {self.working_days:,} of them with orders" * (self.working_days < self.days)
+        return f"{orders} of {pods} in {days}{since}{used}"
 
     def _account(self) -> list[tuple[str, str]]:
         """What was taken from the file, and what was not."""

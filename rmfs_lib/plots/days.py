@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from rmfs_lib import _durations
 from rmfs_lib.operations import HOUR, Operations, Timetable
 from rmfs_lib.plots.curves import curve, level, panels
 from rmfs_lib.plots.style import GREY, PALE
@@ -13,6 +14,7 @@ from rmfs_lib.simulation.run import Run
 from rmfs_lib.sizing import Target
 
 MIDDLES = np.arange(24) + 0.5
+UNITS = {"s": "Seconds", "min": "Minutes", "h": "Hours"}
 
 
 def draw_day(
@@ -24,19 +26,21 @@ def draw_day(
     first = next(iter(hours.values()))
     arrivals.bar(MIDDLES, first["arrivals"], 0.85, color=GREY, label="_arrivals")
     arrivals.set(title=f"{unit.capitalize()}s that arrive", ylabel="Per hour")
+    size, name = _durations.unit(target.turnover)
+    goal = _durations.stated(target.turnover)
     for layout, table in hours.items():
-        figures = 100 * table["on_time"] if target.quantile else table["turnover"]
+        figures = 100 * table["on_time"] if target.quantile else table["turnover"] / size
         curve(service, MIDDLES, figures, layout, "simulation")
         label = f"{layout}, fleet of {runs[layout].robots:,}"
         curve(robots, MIDDLES, table["busy_robots"], layout, "simulation", label=label)
     if target.quantile:
         share = 100 * target.quantile
         level(service, share, f"target, {share:g}%", "left", below=True)
-        service.set(title=f"Of those, picked within {target.turnover:,g} s", ylabel="Per cent")
+        service.set(title=f"Of those, picked within {goal}", ylabel="Per cent")
         service.set_ylim(top=100 + 0.08 * (100 - service.get_ylim()[0]))
     else:
-        level(service, target.turnover, f"target, {target.turnover:,g} s", "left")
-        service.set(title="Their mean turnover time", ylabel="Seconds")
+        level(service, target.turnover / size, f"target, {goal}", "left")
+        service.set(title="Their mean turnover time", ylabel=UNITS[name])
         service.set_ylim(0, 1.1 * service.get_ylim()[1])
     robots.set(title="Robots at work, on average", ylabel="Robots", xlabel="Time of day")
     robots.set(xlim=(0, 24), ylim=(0, None))

@@ -65,6 +65,7 @@ def summary_page(outcomes: Sequence[Outcome], chart: bytes) -> bytes:
         assumed=any(o.results and o.results.get("assumed") for o in outcomes),
         fleet=fleet,
         phrase=text.phrase,
+        duration=text.phrases.duration,
         kind="svg+xml",
         wide=base64.b64encode(chart).decode(),
         narrow=base64.b64encode(summary_chart(outcomes, narrow=True)).decode(),

@@ -8,7 +8,8 @@ import pandas as pd
 
 from rmfs_lib import checks
 from rmfs_lib.methods.stability import fleet
-from rmfs_lib.report.inputs.parameters import ALL_PARAMETERS, PATHS
+from rmfs_lib.report.inputs.parameters import ALL_PARAMETERS
+from rmfs_lib.report.inputs.paths import PATHS
 from rmfs_lib.report.parts.day_plan import Steady
 from rmfs_lib.report.text import phrases
 from rmfs_lib.warehouse import STATION_FIELDS
@@ -38,7 +39,7 @@ def _options(study: Any) -> pd.DataFrame:
     rows = []
     for option in study.options:
         row = {"layout": option.layout, "robots": f"{option.robots:,}"}
-        row[phrases.measure(study.target)] = phrases.interval(study.target, option.run)
+        row[phrases.judged_by(study.target)] = phrases.achieved(study.target, option.run)
         if study.costs:
             row["cost a year"] = f"{option.cost:,.0f}"
         rows.append(row)
@@ -73,13 +74,13 @@ def _column(study: Any, layout: str) -> dict[str, str]:
         column[smallest] = (
             f"{plan.robots:,}{'' if plan.sizing.confirmed else ', too close to call'}"
         )
-        column[f"its {phrases.measure(target)}"] = phrases.interval(target, run)
+        column[phrases.judged_by(target)] = phrases.achieved(target, run)
         if target.quantile:
-            column["its mean turnover time"] = f"{run.turnover:,.0f}{phrases.S}"
+            column["mean turnover time"] = phrases.duration(run.turnover)
         else:
-            column["its 95th percentile"] = f"{run.quantile_interval(0.95)[0]:,.0f}{phrases.S}"
+            column["95th percentile"] = phrases.duration(run.quantile_interval(0.95)[0])
         if plan.headroom is not None:
-            column["its room for more demand"] = phrases.growth(study.room(layout))
+            column["room for more demand"] = phrases.growth(study.room(layout))
         if margin.growth:
             about = "" if margin.sure else "about "
             row = f"fleet for {100 * margin.growth:g}% more demand"
@@ -104,9 +105,9 @@ def _steady(study: Any) -> pd.DataFrame:
             # A run that is too short has not yet built up its backlog.
             at_best, at_least = ("", "") if run.reliable else ("at best ", "at least ")
             cells[phrases.within(study.target)] = at_best + phrases.share(run.on_time(deadline))
-            cells["mean turnover time (s)"] = f"{at_least}{run.turnover:,.0f}"
+            cells["mean turnover time"] = at_least + phrases.duration(run.turnover)
         elif steady.robots:
-            cells["mean turnover time (s)"] = "cannot keep up"
+            cells["mean turnover time"] = "cannot keep up"
         return cells
 
     peaks = study.scenario.has_peaks
@@ -132,7 +133,8 @@ def _parameters(study: Any, names: set[str]) -> pd.DataFrame:
             _, unit, meaning = ALL_PARAMETERS[name]
             if study.scenario.unit == "order":
                 meaning = PER_ORDER.get(name, meaning)
-            rows[name] = [f"{_shown(name, value)} {unit}".replace(" 1/", "/"), meaning]
+            shown = phrases.stated(value) if unit == "s" else f"{_shown(name, value)} {unit}"
+            rows[name] = [shown.replace(" 1/", "/"), meaning]
     return pd.DataFrame(rows.values(), list(rows), ["value", "meaning"])
 
 

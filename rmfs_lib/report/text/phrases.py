@@ -3,12 +3,29 @@
 import math
 from collections.abc import Sequence
 
+from rmfs_lib import _durations
 from rmfs_lib.methods.stability import fleet as fleet
 from rmfs_lib.report.inputs.parameters import ALL_PARAMETERS
 from rmfs_lib.simulation.run import Run
 from rmfs_lib.sizing import Target
 
-S = "\N{NO-BREAK SPACE}s"
+SPACE = "\N{NO-BREAK SPACE}"
+S = f"{SPACE}s"
+
+
+def stated(seconds: float) -> str:
+    """A time that was given, as in "90 s" or "1 h 30 min"."""
+    return _durations.stated(seconds).replace(" ", SPACE)
+
+
+def duration(seconds: float) -> str:
+    """A time that was measured, as in "85.2 s" or "7 h 12 min"."""
+    return _durations.rounded(seconds).replace(" ", SPACE)
+
+
+def time_unit(seconds: float) -> tuple[int, str]:
+    """The unit for an axis or a column with times of about this size, in seconds and by name."""
+    return _durations.unit(seconds)
 
 
 def share(x: float) -> str:
@@ -18,7 +35,8 @@ def share(x: float) -> str:
 
 def growth(x: float) -> str:
     """Rounded down, so that it promises no more than was found."""
-    return f"about {math.floor(round(100 * x, 6)):,}%" if x >= 0.01 else "under 1%"
+    per_cent = math.floor(round(100 * x, 6))
+    return f"about {per_cent:,}%" if per_cent else "under 1%"
 
 
 def measure(target: Target) -> str:
@@ -33,24 +51,44 @@ def measure(target: Target) -> str:
 
 
 def within(target: Target) -> str:
-    """As in "within 120 s"."""
-    return f"within {target.turnover:,g}{S}"
+    """As in "within 30 min"."""
+    return f"within {stated(target.turnover)}"
 
 
 def interval(target: Target, run: Run) -> str:
-    """Its 95% confidence interval, with enough digits to keep each end on its side of the target.
-
-    Its ends are given since a quantile's interval is uneven, and ± its longer half could seem to
-    cross a target that it is clear of.
-    """
+    """The 95% confidence interval of the target's mean or quantile."""
+    size, name = time_unit(target.turnover)
     ends, goal = target.interval(run), target.turnover
-    digits = 0 if ends[1] - ends[0] > 10 else 1
-    while digits < 6 and any((round(x, digits) - goal) * (x - goal) <= 0 for x in ends):
-        digits += 1
-    low, high = (f"{max(x, 0):,.{digits}f}" for x in ends)
+    low, high = _ends([max(x, 0) / size for x in ends], goal / size)
     if math.isinf(ends[1]) or (not run.reliable and ends[0] > goal):  # its backlog still builds
-        return f"more than {low}{S}"
-    return f"{low} to {high}{S}"
+        return f"more than {low}{SPACE}{name}"
+    return f"{low} to {high}{SPACE}{name}"
+
+
+def judged_by(target: Target) -> str:
+    """The heading for ``achieved``."""
+    return f"done {within(target)}" if target.quantile else measure(target)
+
+
+def achieved(target: Target, run: Run) -> str:
+    """The interval on which a verdict rests: that of the service level, or of the mean."""
+    if not target.quantile:
+        return interval(target, run)
+    level, width = run.on_time(target.turnover), run.on_time_half_width(target.turnover)
+    ends = [100 * max(level - width, 0), 100 * min(level + width, 1)]
+    low, high = _ends(ends, 100 * target.quantile)
+    if not run.reliable and level + width < target.quantile:
+        return f"at most {high}%"
+    return f"{low}%" if low == high else f"{low}% to {high}%"
+
+
+def _ends(ends: list[float], goal: float) -> list[str]:
+    """With enough digits to keep each on its side of the goal."""
+    apart = [x for x in ends if not math.isclose(x, goal)]
+    digits = 0 if ends[1] - ends[0] > 10 else 1
+    while digits < 6 and any((round(x, digits) - goal) * (x - goal) <= 0 for x in apart):
+        digits += 1
+    return [f"{x:,.{digits}f}" for x in ends]
 
 
 def station(node: str) -> str:
