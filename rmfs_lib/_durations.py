@@ -3,12 +3,12 @@
 import math
 
 MINUTE, HOUR = 60, 3600
-LONG = 600  # seconds from which a measured time is told in minutes
+LONG = 300  # seconds from which a time is told in minutes
 
 
 def stated(seconds: float) -> str:
     """A time that was given, with nothing rounded away: "90 s", "30 min", "1 h 30 min"."""
-    if seconds % MINUTE or not 3 * MINUTE <= seconds < 1e9:
+    if seconds % MINUTE or not LONG <= seconds < 1e9:
         return f"{seconds:,g} s" if seconds < 1e5 else f"{seconds:,.12g} s"
     hours, minutes = divmod(round(seconds / MINUTE), 60)
     parts = [f"{hours:,} h" if hours else "", f"{minutes} min" if minutes else ""]

@@ -46,7 +46,7 @@ def test_only_times_take_a_unit():
     ("seconds", "stated", "rounded"),
     [
         (120, "120 s", "120 s"),
-        (300, "5 min", "300 s"),
+        (300, "5 min", "5 min"),
         (1800, "30 min", "30 min"),
         (3599.9, "3,599.9 s", "60 min"),
         (5400, "1 h 30 min", "1 h 30 min"),

@@ -4,7 +4,7 @@ from rmfs_lib.sizing.budget import Budget
 
 # Millions of tasks for each layout, by the part's key in results.json if it has one.
 MILLIONS = {
-    "robots_with_margin": 2.5,
+    "robots_with_margin": 5,
     "max_orders_per_hour": 3,
     "growth_limit": 4,
     "sensitivity": 20,

@@ -66,7 +66,8 @@ def _margin(plan: Plan, growth: float, budget: Budget) -> Margin:
     if not guess and not any(map(evaluator.meets, _ample(plan, growth))):
         return Margin(growth, None)
     fleets = range(plan.robots, ample_fleet(near) + 1)
-    robots = _search.smallest(meets, fleets, guess or near, short_strides=plan.network.has_traffic)
+    stride, traffic = 1 if guess else 1 + near // 30, plan.network.has_traffic
+    robots = _search.smallest(meets, fleets, guess or near, stride, short_strides=traffic)
     if not robots:
         return Margin(growth, None)
     if evaluator.verdict(robots) is Verdict.UNDECIDED and robots < checks.MAX_ROBOTS:

@@ -77,8 +77,8 @@ def achieved(target: Target, run: Run) -> str:
     level, width = run.on_time(target.turnover), run.on_time_half_width(target.turnover)
     ends = [100 * max(level - width, 0), 100 * min(level + width, 1)]
     low, high = _ends(ends, 100 * target.quantile)
-    if not run.reliable and level + width < target.quantile:
-        return f"at most {high}%"
+    if not run.reliable and level < target.quantile:  # its backlog still builds
+        return f"at best about {math.floor(100 * level)}%"
     return f"{low}%" if low == high else f"{low}% to {high}%"
 
 
