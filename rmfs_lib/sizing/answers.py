@@ -132,6 +132,12 @@ class Sizing:
     def note(self) -> str:
         """The verdict in words."""
         fleet, fewer = f"A fleet of {self.robots:,}", self.robots - 1
+        if not (self.confirmed or self.run.reliable):
+            return (
+                f"Too close to call: to confirm {self.target} would take about "
+                f"{self.run.tasks_needed:,} simulated tasks {self.run._shortfall}. "
+                f"{fleet} gives {self._shown(self.robots)} in a shorter run."
+            )
         if not self.confirmed:
             return (
                 f"Too close to call: {self.target} is about the best that any fleet can do. "

@@ -20,7 +20,8 @@ from rmfs_lib.sizing.answers import Target
 from rmfs_lib.sizing.budget import OVERHEAD, Budget
 
 PRECISION = 0.003  # a fleet still undecided at this half-width is too close to call
-MOST_TASKS = 7_000_000  # for one fleet, unless it needs more to be reliable
+MOST_TASKS = 30_000_000  # for one fleet, unless it is large
+USUAL_TASKS = 7_000_000  # the same if the run is then reliable and fairly narrow
 FULL_STATION_TASKS = 8_000_000  # what any rule grants a run in which a station is nearly full
 LONG_TASKS = 2_000_000  # beyond which a run goes on only while it may yet meet the target
 REFINED_TASKS = 1_500_000  # beyond which a run is not taken just for the precision of its mean
@@ -43,6 +44,7 @@ class StoppingRule:
         clearance: Between the two, it stops once the target is so many half-widths away. 1.35 are
             2.7 standard errors where one look would need 2, which allows for a handful of looks.
         max_tasks: The longest run, or ``tasks_per_robot`` for each robot if that is more.
+        last_resort: The longest for a run that is then still unreliable, or wider than ``widest``.
         by_estimate: Whether an undecided fleet counts as meeting the target if its estimate does.
         one_sided: Whether only a proof that it meets the target is of use. The run then stops as
             soon as its length cannot give one.
@@ -51,13 +53,15 @@ class StoppingRule:
     precision: float
     widest: float = math.inf
     clearance: float = 1.35
-    max_tasks: int = MOST_TASKS
+    max_tasks: int = USUAL_TASKS
     tasks_per_robot: int = 20_000
+    last_resort: int = 0
     by_estimate: bool = False
     one_sided: bool = False
 
 
-CONFIRM = StoppingRule(PRECISION, widest=0.05)  # for a fleet that is recommended
+# For a fleet that is recommended.
+CONFIRM = StoppingRule(PRECISION, widest=0.05, last_resort=MOST_TASKS)
 # For what is only set beside it.
 COMPARE = StoppingRule(0.01, max_tasks=300_000, tasks_per_robot=2_000, by_estimate=True)
 
@@ -95,6 +99,7 @@ class Evaluator:
         self.rule, self.seed, self.budget, self.bias = rule, seed, budget, 0.0
         self.runs: dict[int, Run] = {}
         self.verdicts = {0: Verdict.MISSES}
+        self._limits: dict[int, int] = {}
         self._experiments: dict[int, experiment.Experiment] = {}
 
     def meets(self, robots: int) -> bool:
@@ -147,6 +152,7 @@ class Evaluator:
         if self.budget:
             limit = self.budget.grant(limit, least)
             self.budget.spent += OVERHEAD
+        self._limits[robots] = limit
         trial = self._experiments[robots] = experiment.Experiment(
             network,
             robots,
@@ -161,7 +167,11 @@ class Evaluator:
         )
         if rule.one_sided and batch_means.RELIABLE * trial.queue_relaxation > limit:
             self.verdicts[robots] = Verdict.UNDECIDED
-        else:
+            return
+        self._go_on(robots, self._excess_width, self._futile)
+        within_reach = max(limit, self.runs[robots].tasks_needed) <= rule.last_resort
+        if self.verdicts[robots] is Verdict.UNDECIDED and within_reach:
+            trial.limit = rule.last_resort
             self._go_on(robots, self._excess_width, self._futile)
 
     def _go_on(
@@ -196,10 +206,11 @@ class Evaluator:
         excess, width = self.target.excess(run)
         if excess > 2 * width or self.target.is_far_exceeded(run):
             return True
-        limit = self._experiments[run.robots].limit
+        limit = self._limits[run.robots]
         done = min(run.tasks / limit, 1)
         # The upper end after the longest run, if the rest of it is luckier than 19 in 20.
         at_best = excess + width * (math.sqrt(done) - 0.84 * math.sqrt(1 - done))
         if self.rule.one_sided:
             return at_best > 0 or run.tasks_needed > 1.5 * limit
-        return at_best > 0 and run.reliable and run.tasks >= LONG_TASKS
+        telling = run.reliable and width <= self.rule.widest and run.tasks >= LONG_TASKS
+        return telling and (at_best > 0 or done == 1)

@@ -103,10 +103,15 @@ class Surrogate:
             return bool(result._analytic_distribution().caveats(share))
         return bool(result and result.doubt)
 
-    def fleet(self, seconds: float | None = None, guess: int | None = None) -> int | None:
-        """The smallest fleet whose figure is within the target, or within so many ``seconds``."""
+    def fleet(
+        self, seconds: float | None = None, guess: int | None = None, step: int = 1
+    ) -> int | None:
+        """The smallest fleet whose figure is within the target, or within so many ``seconds``.
+
+        With a ``step``, only its multiples are tried.
+        """
         network, level = self.network, seconds or self.target.turnover
-        guess = guess or math.ceil(significant(network.arrival_rate * network.demands.sum()))
+        guess = guess or self._offered_load
         crowding = network.has_traffic or any(node.speed for node in network.visited)
         most = network.largest_fleet(ample_fleet(guess) if crowding else checks.MAX_ROBOTS)
 
@@ -118,16 +123,21 @@ class Surrogate:
                 self.figure(robots) <= level or result.inner_time > level or _rarely_waits(result)
             )
 
-        fleets = range(1, most + 1)
-        robots = _search.smallest(enough, fleets, guess, 1 + guess // 100, short_strides=crowding)
+        fleets, stride = range(step, most + 1, step), 1 + guess // (100 * step)
+        robots = _search.smallest(enough, fleets, guess, stride, short_strides=crowding)
         return robots if robots and self.figure(robots) <= level else None
 
     def fractional_fleet(self) -> float:
         """``fleet`` between whole numbers, so that similar designs differ. Infinite for none."""
-        if (robots := self.fleet()) is None:
+        step = 1 + self._offered_load // 300
+        if (robots := self.fleet(step=step)) is None:
             return math.inf
-        missed, met = 1 / self.figure(robots - 1), 1 / self.figure(robots)
-        return robots - 1 + (1 / self.target.turnover - missed) / (met - missed)
+        missed, met = 1 / self.figure(robots - step), 1 / self.figure(robots)
+        return robots - step * (met - 1 / self.target.turnover) / (met - missed)
+
+    @property
+    def _offered_load(self) -> int:
+        return math.ceil(significant(self.network.arrival_rate * self.network.demands.sum()))
 
     def clear_fleet(self) -> int | None:
         """``fleet``, if no likely error of the refined method would change it."""

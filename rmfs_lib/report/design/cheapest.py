@@ -158,7 +158,7 @@ def _descend(search: Search, start: Design, budget: _Budget) -> list[Design]:
     """Downhill by the surrogate, in ever smaller steps. All that it saw, the cheapest first."""
     seen = {start: budget.estimate(start)}
     best, step = start, max(max(start[2:]) // 8, 1)
-    while len(seen) < ESTIMATES:
+    while len(seen) < ESTIMATES and search.may_estimate:
         for design in _neighbours(search, best, budget, step):
             if design not in seen and budget.lower_bound(design) <= seen[best][0]:
                 seen[design] = budget.estimate(design)

@@ -44,6 +44,9 @@ def _frontier(search: Search, rule: str) -> Iterator[Design]:
         return _relieved(search, site.changed(base, stations=stations, pickers=pickers))
 
     def fewest(make: Callable[[int], Design], low: int, high: int) -> int | None:
+        if not search.may_estimate:
+            search.cut_short.add(base)
+            return None
         first = _search.smallest(lambda n: search.copes(make(n)), range(low, high + 1), low)
         if first is None or all(search.too_far(make(n)) for n in (first, high)):
             return None

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from rmfs_lib import _search, checks
 from rmfs_lib.operations import HOUR, Operations
+from rmfs_lib.paper.network import Network
 from rmfs_lib.report.design.designs import SHORTEST, Design, Site
 from rmfs_lib.report.parts.plan import Plan
 from rmfs_lib.report.parts.stations import utilisations
@@ -18,6 +19,7 @@ from rmfs_lib.sizing.surrogate import Surrogate
 FULL = 0.97  # the highest load of an option, unless the site already bears more
 FEW = 3  # options in a list
 ABOVE = 1.05  # times the estimated fleet: the first that is tried
+MOST_SIZE = 60_000  # of all the networks that the surrogate sizes in one stage; see ``_size``
 RESOLUTION = 0.008  # of a large fleet
 # The cheapest of many designs is the likeliest to have been lucky, hence the larger clearance.
 RULE = StoppingRule(
@@ -49,6 +51,7 @@ class Search:
         self.rules = list(dict.fromkeys([now.dispatch, SHORTEST]))
         self.exact = plan.operations is None and plan.target.quantile is None
         self.budget, self.cut_short = Budget(0), set[Design]()
+        self._size_left: float = MOST_SIZE
         self.candidate = cache(self._candidate)
         self._surrogate, self._estimate = cache(self._surrogate_of), cache(self._estimate_at)
         self._demand = (plan.operations or Operations()).demand(plan.network.arrival_rate)
@@ -59,11 +62,17 @@ class Search:
     def start(self, part: str, share: float = 1.0) -> None:
         """Begin a stage, with that fraction of a part's budget."""
         self.budget.tasks, self.budget.spent = share * self.plan.new_budget(part).tasks, 0.0
+        self._size_left = share * MOST_SIZE
 
     @property
     def spent(self) -> float:
         """The fraction of this stage's budget that is gone."""
         return self.budget.spent / self.budget.tasks
+
+    @property
+    def may_estimate(self) -> bool:
+        """On a large site, the surrogate's effort needs a bound too."""
+        return self._size_left > 0
 
     def _candidate(self, design: Design) -> Candidate | None:
         """None if the site does not allow it, or it is beyond the model's limits."""
@@ -75,6 +84,7 @@ class Search:
         except ValueError:
             return None
         evaluator.rule = RULE
+        self._size_left -= _size(evaluator.network) / 8  # building it takes time too
         return Candidate(evaluator, utilisations(evaluator.network, day))
 
     def loads(self, design: Design) -> dict[str, float]:
@@ -105,7 +115,7 @@ class Search:
         return bool(network.timed_visits @ network.means > target.turnover)
 
     def estimate(self, design: Design) -> float:
-        """The surrogate's fleet, with a fraction. Infinite if none seems to do."""
+        """The surrogate's fleet, with a fraction. Infinite if none seems to do, or it may not."""
         rate = self._rates.get(design.dispatch, self._rates[self.site.now.dispatch])
         return self._estimate(design, rate)
 
@@ -130,7 +140,12 @@ class Search:
         return Surrogate(site.network(), self.plan.target, day)
 
     def _estimate_at(self, design: Design, rate: float) -> float:
-        return self._surrogate(design).at_rate(rate).fractional_fleet()
+        if not self.may_estimate:
+            self.cut_short.add(design)
+            return math.inf
+        surrogate = self._surrogate(design).at_rate(rate)
+        self._size_left -= _size(surrogate.network)
+        return surrogate.fractional_fleet()
 
     def meets(self, design: Design, robots: int) -> Run | None:
         """A reliable run whose whole interval is within the target, if one can be had."""
@@ -194,3 +209,8 @@ class Search:
         if design not in self.found and (run := self.size(design, most)):
             self.found[design] = run
         return design in self.found
+
+
+def _size(network: Network) -> float:
+    """Its nodes and routes, weighted by about the time that they take."""
+    return len(network.nodes) + sum(map(len, network.routing.values())) / 30

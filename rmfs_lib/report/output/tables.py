@@ -38,7 +38,8 @@ def table(part: str, study: Any) -> pd.DataFrame:
 def _options(study: Any) -> pd.DataFrame:
     rows = []
     for option in study.options:
-        row = {"layout": option.layout, "robots": f"{option.robots:,}"}
+        about = "" if option.settled else "about "
+        row = {"layout": option.layout, "robots": f"{about}{option.robots:,}"}
         row[phrases.judged_by(study.target)] = phrases.achieved(study.target, option.run)
         if study.costs:
             row["cost a year"] = f"{option.cost:,.0f}"

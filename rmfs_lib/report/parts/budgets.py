@@ -18,7 +18,7 @@ MILLIONS = {
     "remedies": 24,
 }
 USUAL_RUN = 100_000  # tasks; a site whose shortest run is longer gets so many times as much,
-MOST_FACTOR = 12  # up to this
+MOST_FACTOR = 4  # up to this
 
 
 def budget(part: str, shortest_run: int) -> Budget:

@@ -36,7 +36,7 @@ def test_a_large_saving_is_in_the_answer_and_names_the_limit(study):
     best = study.results()["what_if"][0]
     assert best["robots"] < 0.8 * study.own.robots and study.limited_by == "picking"
     assert f"**{best['robots']}** would do with **1 more picker**" in study.text("answer")
-    assert "Picking, more than the robots. They queue there for" in study.text("key_points")
+    assert "Picking, more than the fleet. Robots queue there for" in study.text("key_points")
 
 
 def test_the_fleet_near_the_target_is_within_two_per_cent_of_it():

@@ -60,7 +60,7 @@ def test_every_part_is_clean_prose(case):
             "**Your fleet of 2 is not enough.** It is 4 robots short: it cannot",
         ),
         ("owned", "answer", "**Your fleet of 7 is enough for single pods**, and the smallest that"),
-        ("owned", "answer", "for whole orders, today's demand takes about **"),
+        ("owned", "answer", "For whole orders, today's demand takes about **"),
         ("night", "answer", "Too many orders arrive while it is closed."),
         ("night", "key_points", "33.3% of the orders arrive while all stations are closed"),
         ("night", "options", "Open for longer"),
