@@ -18,9 +18,9 @@ MILLIONS = {
     "remedies": 24,
 }
 USUAL_RUN = 100_000  # tasks; a site whose shortest run is longer gets so many times as much,
-MOST_FACTOR = 4  # up to this
+MOST_MILLIONS = 50  # up to this
 
 
 def budget(part: str, shortest_run: int) -> Budget:
     """A fresh one for that part."""
-    return Budget(1e6 * MILLIONS[part] * min(shortest_run / USUAL_RUN, MOST_FACTOR))
+    return Budget(1e6 * min(MILLIONS[part] * shortest_run / USUAL_RUN, MOST_MILLIONS))
