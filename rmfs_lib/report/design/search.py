@@ -121,9 +121,10 @@ class Search:
 
     def calibrate(self, design: Design) -> None:
         """Take the steady rate at which a design needs the fleet that simulation has found."""
-        if self.exact and design.dispatch != SHORTEST:
+        if (self.exact and design.dispatch != SHORTEST) or not self.may_estimate:
             return
         surrogate, robots = self._surrogate(design), self.found[design].robots
+        self._size_left -= 10 * _size(surrogate.network)  # each rate needs a solver of its own
         least = 0.1 * self._demand.daily / HOUR
 
         def enough(growth: float) -> bool:
