@@ -17,6 +17,7 @@ NAMES = (
     "orders",
     "floor",
     "report",
+    "verdicts",
 )
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""processor time of ``rmfs report``, kernels included, beside the first release's."""
+"""processor time of ``rmfs report``, kernels included, beside a release's."""
 
 import io
 import os
@@ -9,28 +9,7 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-RELEASE = "c1ab8dc"
-THIRTY = """\
-name: Thirty stations
-target_turnover: 240
-target_quantile: 95%
-orders_per_hour: 3100
-pods_per_order: 1.6
-pick_stations: 30
-pick_time: 14
-pick_scv: 0.4
-replenishment_share: 15%
-replenishment_time: 45
-replenishment_scv: 0.4
-length: 80
-width: 120
-speed: 1.3
-lift_time: 3
-chargers: 25
-charge_time: 600
-tasks_per_charge: 50
-charge_scv: 0.1
-"""
+RELEASE = "c79c510"
 COMMAND = "import sys; from rmfs_lib.cli import main; sys.exit(main())"
 WHICH_LIBRARY = """\
 import nbformat, pathlib
@@ -90,10 +69,11 @@ def processor_seconds(tree: Path, scratch: Path, source: Path) -> float:
 
 
 def inputs(scratch: Path) -> dict[str, Path]:
-    (thirty := scratch / "thirty.yaml").write_text(THIRTY, encoding="utf-8")
-    examples = ["examples/twelve_stations.yaml", "examples/scenarios.csv"]
-    # The release's copies, since today's may use parameters that it does not know.
-    return {name: scratch / "release" / name for name in examples} | {"30 stations": thirty}
+    """The examples are the release's copies, since today's may say what it cannot read."""
+    examples = scratch / "release" / "examples"
+    files = [*examples.glob("*.yaml"), *examples.glob("*/*.yaml"), examples / "scenarios.csv"]
+    sites = sorted((ROOT / "benchmarks" / "sites").glob("*.yaml"))
+    return {path.name: path for path in [*sites, *sorted(files)]}
 
 
 def main() -> None:
