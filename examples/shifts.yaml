@@ -3,7 +3,7 @@
 #     rmfs report examples/shifts.yaml --out build/shifts
 
 name: Two shifts and an evening peak
-target_turnover: 1200       # seconds from an order's arrival to the end of its last pick
+target_turnover: 20 min     # from an order's arrival to the end of its last pick
 target_quantile: 95%
 
 profile:                    # orders an hour, from each time on

@@ -8,7 +8,7 @@
 # The shop had no robots. Only the orders' times and sizes are real.
 
 name: Online Retail, 7 to 20 February 2011
-target_turnover: 1800       # seconds from an order's arrival to the end of its last pick
+target_turnover: 30 min     # from an order's arrival to the end of its last pick
 target_quantile: 95%
 
 travel_scv: 0.1
