@@ -18,7 +18,7 @@ def unreachable(network: Network, target: Target, run: Run) -> UnreachableTarget
     cause = (
         _closed(slowed, day, target, run)
         or _large_orders(slowed, day, target, run)
-        or _peak(network, day)
+        or _peak(network, day, target)
         or _queues_or_trips(network, target, run)
     )
     best, half_width = target.measured(run)
@@ -66,10 +66,10 @@ def _large_orders(network: Network, day: Operations, target: Target, run: Run) -
     return Cause("orders", f"{which}, which take {time} to pick at the order's one station")
 
 
-def _peak(network: Network, day: Operations) -> Cause | None:
+def _peak(network: Network, day: Operations, target: Target) -> Cause | None:
     peak, routed = day.demand(network.arrival_rate).peak, day.routed(network)
     most = HOUR * routed.ceilings[routed.timed_visits > 0].min()
-    if peak <= most:
+    if peak <= most or _bare(network) > target.turnover:
         return None
     text = f"the peak brings {peak:,.0f} tasks an hour, and the stations can do {most:,.0f}"
     return Cause("peak", text)
@@ -90,7 +90,7 @@ def _queues_or_trips(network: Network, target: Target, run: Run) -> Cause:
             worst = int(np.isclose(network.ceilings, network.ceilings[worst], ALIKE).argmax())
         node = network.nodes[worst].name
         where = f"at {node!r} and {others:,} more as busy" if others else f"most at {node!r}"
-        parts.append(f"{_durations.with_error(queueing)} of queueing, {where}")
+        parts.append(f"{_durations.with_error(queueing)} of queueing ({where})")
     if run.external_wait > 0.002 * bare:
         shifts = run.operations and run.operations.open_stations
         awaited = "an open station or a robot" if shifts else "a robot"

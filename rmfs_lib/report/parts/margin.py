@@ -90,13 +90,17 @@ def limit(plan: Plan, known: Margin) -> Limit:
         low, robots = max((low, robots), (known.growth, known.robots))
     elif known.growth:
         low, high = min(low, known.growth), min(high, known.growth)
+    met: dict[float, int] = {}
     with plan.budget("growth_limit") as budget:
         found = _estimated(plan, low, high, budget) if plan.anchor else None
-        growth, needed = found or _simulated(plan, low, high, budget)
+        growth, needed = found or _simulated(plan, low, high, budget, met)
         crowded = stability.doubt_of_traffic(plan.network, _ample(plan, growth)[0] + 1)
         reached = growth < 0.9 * MOST_GROWTH and not crowded
         return Limit(growth, _cause(plan, growth), reached, False, max(needed or 0, robots))
-    return Limit(low, _cause(plan, low), reached=False, guessed=False)
+    growth = max(met, default=low)
+    if met:  # it has a figure after all, if not the limit
+        plan.left_out.discard("growth_limit")
+    return Limit(growth, _cause(plan, growth), False, False, met.get(growth))
 
 
 def _estimated(
@@ -132,8 +136,10 @@ def _estimated(
     return growth, min(fleet, best(growth)) if growth > low else None
 
 
-def _simulated(plan: Plan, low: float, high: float, budget: Budget) -> tuple[float, int | None]:
-    """The same from short runs."""
+def _simulated(
+    plan: Plan, low: float, high: float, budget: Budget, met: dict[float, int]
+) -> tuple[float, int | None]:
+    """The same from short runs. Each growth that a fleet bears is noted in ``met`` on the way."""
 
     @cache
     def grown(growth: float) -> Evaluator:
@@ -141,9 +147,11 @@ def _simulated(plan: Plan, low: float, high: float, budget: Budget) -> tuple[flo
 
     def enough(growth: float) -> int | None:
         try:
-            return next(filter(grown(growth).meets, _trusted(plan, growth)), None)
+            if robots := next(filter(grown(growth).meets, _trusted(plan, growth)), None):
+                met[growth] = robots
         except ValueError:  # the log has outgrown its limit
             return None
+        return robots
 
     growth = _search.most_growth(
         lambda x: bool(enough(x)), high, low=low, step=0.25, precision=0.04

@@ -39,6 +39,11 @@ def growth(x: float) -> str:
     return f"about {per_cent:,}%" if per_cent else "under 1%"
 
 
+def grown(x: float) -> str:
+    """As in "about 30% more demand" or "about 5 times the demand"."""
+    return f"{growth(x)} more demand" if x < 3 else f"about {math.floor(1 + x)} times the demand"
+
+
 def measure(target: Target) -> str:
     """The name of the target's statistic: the mean turnover time, or a percentile."""
     if target.quantile is None:
@@ -57,12 +62,12 @@ def within(target: Target) -> str:
 
 def interval(target: Target, run: Run) -> str:
     """The 95% confidence interval of the target's mean or quantile."""
-    size, name = time_unit(target.turnover)
     ends, goal = target.interval(run), target.turnover
+    size, name = time_unit(ends[0])
     low, high = _ends([max(x, 0) / size for x in ends], goal / size)
     if math.isinf(ends[1]) or (not run.reliable and ends[0] > goal):  # its backlog still builds
         return f"more than {low}{SPACE}{name}"
-    return f"{low} to {high}{SPACE}{name}"
+    return f"{low}{SPACE}{name}" if low == high else f"{low} to {high}{SPACE}{name}"
 
 
 def judged_by(target: Target) -> str:
