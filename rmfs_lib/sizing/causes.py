@@ -98,13 +98,14 @@ def _queues_or_trips(network: Network, target: Target, run: Run) -> Cause:
     text = f"a task then still averages {' and '.join(parts)}"
     if target.quantile:
         text += ", and the slowest take far longer"
-    # The trips are to blame if the miss is more than the queues can have added.
-    added = queueing + run.external_wait
+    # The trips are to blame if the miss is more than queues and congestion can have added.
+    slowing = bare - _bare(network)
+    added = queueing + run.external_wait + slowing
     added *= -np.log(1 - target.quantile) if target.quantile else 1
-    if bare - _bare(network) > queueing:
-        return Cause("traffic", text, node)
-    missed_by = target.measured(run)[0] - target.turnover
-    return Cause("trips" if missed_by > added else "queueing", text, node)
+    too_long = _bare(network) > target.turnover and (target.quantile or 1) >= 0.5
+    if too_long or target.measured(run)[0] - target.turnover > added:
+        return Cause("trips", text, node)
+    return Cause("traffic" if slowing > queueing else "queueing", text, node)
 
 
 def _bare(network: Network) -> float:

@@ -170,7 +170,7 @@ class Evaluator:
             return
         self._go_on(robots, self._excess_width, self._futile)
         within_reach = max(limit, self.runs[robots].tasks_needed) <= rule.last_resort
-        if self.verdicts[robots] is Verdict.UNDECIDED and within_reach:
+        if self.verdicts[robots] is Verdict.UNDECIDED and within_reach and not self.budget:
             trial.limit = rule.last_resort
             self._go_on(robots, self._excess_width, self._futile)
 

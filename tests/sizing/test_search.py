@@ -41,7 +41,7 @@ def test_simulation_overrules_the_estimate():
 
 
 def test_an_unreachable_target_is_refused_with_the_best_and_its_cause():
-    with pytest.raises(rmfs.UnreachableTargetError, match=r"62\.9 s of driving.* at 'p") as caught:
+    with pytest.raises(rmfs.UnreachableTargetError, match=r"62\.9 s of driving.*\(at 'p") as caught:
         rmfs.size_fleet(COMBI, turnover=75)
     assert caught.value.best == pytest.approx(62.9 + 18.571, rel=0.01)
     with pytest.raises(rmfs.UnreachableTargetError, match="95% of the tasks"):
