@@ -21,9 +21,10 @@ from rmfs_lib.sizing.budget import OVERHEAD, Budget
 
 PRECISION = 0.003  # a fleet still undecided at this half-width is too close to call
 MOST_TASKS = 30_000_000  # for one fleet, unless it is large
-USUAL_TASKS = 7_000_000  # the same if the run is then reliable and fairly narrow
+USUAL_TASKS = 5_000_000  # the same if the run is then reliable, and its half-width
+NARROW = 0.15  # at most this
 FULL_STATION_TASKS = 8_000_000  # what any rule grants a run in which a station is nearly full
-LONG_TASKS = 2_000_000  # beyond which a run goes on only while it may yet meet the target
+LONG_TASKS = 1_500_000  # beyond which a run goes on only while it may yet meet the target
 REFINED_TASKS = 1_500_000  # beyond which a run is not taken just for the precision of its mean
 STABILITY_VISITS, QUICK_VISITS = 6e6, 1e6  # on whether a fleet is stable; the second on a budget
 
@@ -44,7 +45,7 @@ class StoppingRule:
         clearance: Between the two, it stops once the target is so many half-widths away. 1.35 are
             2.7 standard errors where one look would need 2, which allows for a handful of looks.
         max_tasks: The longest run, or ``tasks_per_robot`` for each robot if that is more.
-        last_resort: The longest for a run that is then still unreliable, or wider than ``widest``.
+        last_resort: The longest for a run that is then still unreliable, or not ``NARROW``.
         by_estimate: Whether an undecided fleet counts as meeting the target if its estimate does.
         one_sided: Whether only a proof that it meets the target is of use. The run then stops as
             soon as its length cannot give one.
@@ -212,5 +213,5 @@ class Evaluator:
         at_best = excess + width * (math.sqrt(done) - 0.84 * math.sqrt(1 - done))
         if self.rule.one_sided:
             return at_best > 0 or run.tasks_needed > 1.5 * limit
-        telling = run.reliable and width <= self.rule.widest and run.tasks >= LONG_TASKS
+        telling = run.reliable and width <= NARROW and run.tasks >= LONG_TASKS
         return telling and (at_best > 0 or done == 1)

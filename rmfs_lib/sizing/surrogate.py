@@ -111,7 +111,7 @@ class Surrogate:
         With a ``step``, only its multiples are tried.
         """
         network, level = self.network, seconds or self.target.turnover
-        guess = guess or self._offered_load
+        guess = guess or self.offered_load
         crowding = network.has_traffic or any(node.speed for node in network.visited)
         most = network.largest_fleet(ample_fleet(guess) if crowding else checks.MAX_ROBOTS)
 
@@ -127,16 +127,17 @@ class Surrogate:
         robots = _search.smallest(enough, fleets, guess, stride, short_strides=crowding)
         return robots if robots and self.figure(robots) <= level else None
 
-    def fractional_fleet(self) -> float:
+    def fractional_fleet(self, guess: int | None = None) -> float:
         """``fleet`` between whole numbers, so that similar designs differ. Infinite for none."""
-        step = 1 + self._offered_load // 300
-        if (robots := self.fleet(step=step)) is None:
+        step = 1 + self.offered_load // 300
+        if (robots := self.fleet(guess=guess, step=step)) is None:
             return math.inf
         missed, met = 1 / self.figure(robots - step), 1 / self.figure(robots)
         return robots - step * (met - 1 / self.target.turnover) / (met - missed)
 
     @property
-    def _offered_load(self) -> int:
+    def offered_load(self) -> int:
+        """The robots that would be busy if none ever queued, rounded up."""
         return math.ceil(significant(self.network.arrival_rate * self.network.demands.sum()))
 
     def clear_fleet(self) -> int | None:

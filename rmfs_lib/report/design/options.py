@@ -25,7 +25,7 @@ class Option:
         cost: A year of all its robots, people, stations and chargers; None without costs.
         unpriced: What it needs more of although no cost was given, such as "charger".
         doubt: A warning, if its congestion is beyond any that was measured.
-        settled: False if the budget ran out before smaller fleets were tried.
+        settled: False if a smaller fleet may do, but the budget could not show it.
     """
 
     design: Design

@@ -52,6 +52,7 @@ class Search:
         self.exact = plan.operations is None and plan.target.quantile is None
         self.budget, self.cut_short = Budget(0), set[Design]()
         self._size_left: float = MOST_SIZE
+        self._per_busy_robot = 1.0  # the last estimate's fleet, from which the next search starts
         self.candidate = cache(self._candidate)
         self._surrogate, self._estimate = cache(self._surrogate_of), cache(self._estimate_at)
         self._demand = (plan.operations or Operations()).demand(plan.network.arrival_rate)
@@ -133,7 +134,7 @@ class Search:
 
         if enough(0):
             most = surrogate.network.ceiling / least - 1
-            growth = _search.most_growth(enough, most, step=7, precision=0.005)
+            growth = _search.most_growth(enough, most, step=7, precision=0.01)
             self._rates[design.dispatch] = (1 + growth) * least
 
     def _surrogate_of(self, design: Design) -> Surrogate:
@@ -146,7 +147,11 @@ class Search:
             return math.inf
         surrogate = self._surrogate(design).at_rate(rate)
         self._size_left -= _size(surrogate.network)
-        return surrogate.fractional_fleet()
+        busy = surrogate.offered_load
+        fleet = surrogate.fractional_fleet(math.ceil(self._per_busy_robot * busy))
+        if math.isfinite(fleet) and not surrogate.network.has_traffic:
+            self._per_busy_robot = min(fleet / busy, 1.5)
+        return fleet
 
     def meets(self, design: Design, robots: int) -> Run | None:
         """A reliable run whose whole interval is within the target, if one can be had."""
@@ -154,10 +159,14 @@ class Search:
         if built is None or not self.offered_load(design) <= robots <= checks.MAX_ROBOTS:
             return None
         try:
-            return built.evaluator.runs[robots] if built.evaluator.meets(robots) else None
+            if built.evaluator.meets(robots):
+                return built.evaluator.runs[robots]
         except BudgetError:
             self.cut_short.add(design)
-            return None
+        run = built.evaluator.runs.get(robots)
+        if run and not run.reliable and self.plan.target.excess(run)[0] < 0:  # it may well do
+            self.cut_short.add(design)
+        return None
 
     def _may_do(self, design: Design) -> bool:
         """The site as it is has had its verdict."""

@@ -14,7 +14,7 @@ MILLIONS = {
     "curve": 1,
     "resampled": 10,
     "what_if": 3,
-    "cheapest": 4,  # and half as much for the own dispatch rule, and for the other layout
+    "cheapest": 3.5,  # and half as much for the own dispatch rule, and for the other layout
     "remedies": 24,
 }
 USUAL_RUN = 100_000  # tasks; a site whose shortest run is longer gets so many times as much,

@@ -15,7 +15,7 @@ from rmfs_lib.sizing.evaluator import COMPARE, Evaluator, Verdict
 from rmfs_lib.sizing.search import rough_fleet
 from rmfs_lib.sizing.surrogate import ample_fleet
 
-RULE = replace(COMPARE, max_tasks=1_000_000, tasks_per_robot=5_000)
+RULE = replace(COMPARE, max_tasks=700_000, tasks_per_robot=5_000)
 FULL = 0.9  # a load at which a station is blamed, even if tasks are done before it
 
 
@@ -159,7 +159,7 @@ def _simulated(
     if growth == low or not (most := enough(growth)):
         return growth, None
     near = round(plan.robots * (1 + growth))
-    fleets = range(most, plan.robots - 1, -1 - near // 8)[::-1]
+    fleets = range(most, plan.robots - 1, -1 - near // 5)[::-1]
     return growth, rough_fleet(grown(growth), fleets, round(1.5 * near))
 
 
