@@ -34,7 +34,7 @@ def check_replaceable(path: Path) -> None:
 
 def _replace_all(drafts: Mapping[Path, Path]) -> None:
     """If one fails, those before it get their old content back."""
-    *earlier, _ = drafts
+    earlier = list(drafts)[:-1]
     old = {target: target.read_bytes() for target in earlier if target.exists()}
     done = []
     try:

@@ -30,7 +30,18 @@ def test_a_time_as_people_write_it(text, seconds):
 
 @pytest.mark.parametrize(
     "text",
-    ["30 m", "1:30", "1h30", "30 min 1 h", "2 h 2 h", "-5 min", "min", "1,200 s", "9" * 999 + "h"],
+    [
+        "30 m",
+        "1:30",
+        "1h30",
+        "30 min 1 h",
+        "2 h 2 h",
+        "1s." * 33 + "!",
+        "-5 min",
+        "min",
+        "1,200 s",
+        "9" * 999 + "h",
+    ],
 )
 def test_a_doubtful_time_is_refused(text):
     with pytest.raises(ValueError, match="target_turnover"):

@@ -127,9 +127,8 @@ def read_duration(field: str, text: str, doubt_points: bool = False) -> float:
         return read_number(field, text, doubt_points=doubt_points)
     parts = _PART.findall(words[:100])
     sizes = [_SECONDS.get(unit, 0) for _, unit in parts]
-    if not (len(words) <= 100 and _PARTS.fullmatch(words) and all(sizes)) or sizes != sorted(
-        set(sizes), reverse=True
-    ):
+    largest_first = all(sizes) and sizes == sorted(set(sizes), reverse=True)
+    if not (len(words) <= 100 and largest_first and _PARTS.fullmatch(words)):
         raise ValueError(
             f"{field} must be a number of seconds or a time such as 30 min, 2 h or 1 h 30 min, "
             f"not {checks.quote(text)}"
