@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all test released lab site pdf slides refresh exact calibration accuracy floors benchmarks
+.PHONY: all test lab site pdf slides refresh exact calibration accuracy floors benchmarks
 
 all: $(READY)  ## run every notebook into build/notebooks and write figures/
 	$(BIN)/rmfs reproduce --out build/notebooks --figures figures
@@ -13,9 +13,6 @@ test: $(READY)  ## every check
 	$(BIN)/mypy
 	$(BIN)/pytest -n 2 --dist worksteal
 	$(BIN)/pytest -n 2 --dist loadscope -p tests.conftest --nbval --nbval-current-env notebooks
-
-released: $(READY)  ## run the released notebooks and examples against today's library
-	$(BIN)/pytest -n 2 --dist worksteal tests/released/slow.py
 
 lab: $(READY)  ## open the notebooks in JupyterLab
 	$(BIN)/jupyter lab notebooks

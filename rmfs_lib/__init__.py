@@ -8,8 +8,6 @@ import importlib
 import importlib.util
 from typing import TYPE_CHECKING
 
-from rmfs_lib import _released
-
 if TYPE_CHECKING:
     from rmfs_lib.analysis import analyse, max_arrival_rate, min_robots, sweep
     from rmfs_lib.floor import Floor, GridFloor
@@ -87,6 +85,3 @@ if not TYPE_CHECKING:  # or a type checker would accept any name
 
 def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
-
-
-_released.install()

@@ -19,7 +19,7 @@ LAYERS = [
     {"lesson"},
     {"runner"},
     {"report", "course"},
-    {"cli", "_released"},
+    {"cli"},
     {"__main__", "__init__"},
 ]
 LEVEL = {part: level for level, parts in enumerate(LAYERS) for part in parts}
@@ -42,10 +42,9 @@ def part(module):
     return [*module.split("."), "__init__"][1]
 
 
-def test_a_part_imports_only_from_earlier_layers_and_from_no_old_place():
+def test_a_part_imports_only_from_earlier_layers():
     for module in FILES:
         for other in imported(module):
-            assert other in FILES, f"{module} imports {other}, which has moved"
             earlier = LEVEL[part(other)] < LEVEL[part(module)]
             assert earlier or part(other) == part(module), f"{module} imports {other}"
 

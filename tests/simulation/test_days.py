@@ -31,11 +31,6 @@ def assert_near(value, half_width, truth, its_width=0.0):
     assert abs(value - truth) <= 2 * np.hypot(half_width, its_width) + 1e-9
 
 
-def test_without_operations_a_seed_gives_what_it_gave_in_the_first_release():
-    run = rmfs.simulate(PAPER, 20, seed=1, tasks=10**7)
-    assert run.turnover == pytest.approx(96.25857824470857, rel=1e-9)
-
-
 @pytest.mark.parametrize("case", json.loads((cases.REFERENCE / "operations.json").read_text()))
 def test_agrees_with_a_separate_simulator(case):
     site = dict(case["site"])

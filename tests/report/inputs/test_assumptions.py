@@ -45,9 +45,9 @@ def test_a_value_that_is_edited_or_confirmed_later_is_no_longer_assumed(tmp_path
     assert set(assumed(scenario)) - set(assumed(again)) == {"pick_time", "to_pod_time"}
 
 
-def test_in_results_of_the_first_release_every_default_counts_as_assumed():
-    released = scenarios(ROOT / "tests" / "released" / "c1ab8dc" / "paper.results.json")
-    assert assumed(released) == assumed(Scenario.of({}))
+def test_in_results_that_do_not_list_what_was_assumed_every_default_counts():
+    stored = scenarios(ROOT / "tests" / "stored" / "c1ab8dc" / "paper.results.json")
+    assert assumed(stored) == assumed(Scenario.of({}))
 
 
 @pytest.mark.parametrize(
