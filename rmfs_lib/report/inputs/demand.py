@@ -28,9 +28,6 @@ _REPLACES = {
         "which gives the orders an hour, each of one pod unless order_sizes says otherwise",
     ),
 }
-_WEEK = ("working_days", "cutoffs", "pod_coverage", "max_lines_per_visit")
-# Results list these only where they play a part.
-_IF_GIVEN = ("status_column", "timezone", "first_day", "last_day", *_WEEK)
 _FIXED_PILE_ON = "stands for a fixed pile-on, and cannot be given with pod_coverage"
 
 
@@ -108,7 +105,7 @@ class Day:
 
     def parameters(self) -> dict[str, Any]:
         """As JSON can hold them, and None where they play no part."""
-        values: dict[str, Any] = {field: None for field in DAY if field not in _IF_GIVEN}
+        values: dict[str, Any] = dict.fromkeys(DAY)
         operations = self.operations
         values["dispatch"] = operations.dispatch
         for field in ("profile", "order_sizes", "open_stations", "cutoffs"):

@@ -37,22 +37,16 @@ FLOOR = {
 _WAREHOUSE = {
     name: Parameter.described(field.default, field.description or "")
     for name, field in Warehouse.model_fields.items()
+    if name != "floor"
 }
-_RELEASED = """
-    layout orders_per_hour pods_per_order pick_stations replenishment_stations pickers_per_station
-    pick_shares replenishment_share to_pod_time to_pick_time to_replenishment_time to_storage_time
-    pick_time replenishment_time travel_scv pick_scv replenishment_scv chargers charge_time
-    tasks_per_charge to_charger_time charge_scv
-"""
-# Copies of the first notebook 12 look up each of these among their variables, so it cannot grow.
-PARAMETERS = {
+GENERAL = {  # those of every report
     "name": Parameter("Your warehouse", "", "the report's title"),
     "target_turnover": Parameter(120.0, "s", "time from a task's arrival to the end of picking"),
     "target_quantile": Parameter(None, "", "fraction of tasks to meet it; if empty, the mean must"),
-    **{name: _WAREHOUSE[name] for name in _RELEASED.split()},
+    **_WAREHOUSE,
     **FLOOR,
 }
-PARAMETERS["layout"] = Parameter("two-station", "", "the layout that you have or plan; or combi")
+GENERAL["layout"] = Parameter("two-station", "", "the layout that you have or plan; or combi")
 LOG = {
     "time_column": Parameter(None, "", "the log's heading for the time; guessed if empty"),
     "order_column": Parameter(None, "", "its heading for the order's number; guessed if empty"),
@@ -99,9 +93,7 @@ PURCHASE = {  # numbers that only the report uses
     "robots": Parameter(None, "", "a fleet that you have or are offered, to be checked"),
     **COSTS,
 }
-# Any other field of a warehouse is a parameter too. Results list it only where it was set.
-FURTHER = {name: x for name, x in _WAREHOUSE.items() if name not in (*PARAMETERS, "floor")}
-ALL_PARAMETERS = PARAMETERS | FURTHER | DRAWN | DAY | PURCHASE
+ALL_PARAMETERS = GENERAL | DRAWN | DAY | PURCHASE
 SHARES = (
     "replenishment_share",
     "pick_shares",

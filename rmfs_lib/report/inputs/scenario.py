@@ -16,8 +16,7 @@ from rmfs_lib.report.inputs.parameters import (
     DAY,
     DRAWN,
     FLOOR,
-    FURTHER,
-    PARAMETERS,
+    GENERAL,
     PURCHASE,
     read_value,
 )
@@ -45,7 +44,7 @@ class Scenario:
         names = frozenset(given)
         purchase = {field: given.pop(field) for field in PURCHASE if field in given}
         name, turnover, quantile = (
-            given.pop(field, PARAMETERS[field].default)
+            given.pop(field, GENERAL[field].default)
             for field in ("name", "target_turnover", "target_quantile")
         )
         if by_cutoffs := "cutoffs" in names and "target_turnover" not in names:
@@ -99,8 +98,8 @@ class Scenario:
     def parameters(self) -> dict[str, Any]:
         """Every parameter with its default filled in, or None where it plays no part.
 
-        Those of operations or a drawn floor are listed only if they are used, and the ``FURTHER``
-        ones and those of a purchase only if they were given.
+        Those of operations or a drawn floor are listed only if they are used, and those of a
+        purchase only if they were given.
         """
         site = self.warehouse
         values = dict(site) | vars(self)
@@ -108,10 +107,7 @@ class Scenario:
         values["pick_shares"] = site.pick_shares and list(site.pick_shares)
         unused = site.unused_fields + (self.day.replaced if self.day else ())
         unused += ("length", "width") if self.floor_plan else ()
-        listed = {field: None if field in unused else values.get(field) for field in PARAMETERS}
-        for field in FURTHER:
-            if field in site.model_fields_set and values[field] is not None:
-                listed[field] = values[field]
+        listed = {field: None if field in unused else values.get(field) for field in GENERAL}
         if self.floor_plan:
             listed |= {field: values[field] for field in DRAWN}
             listed["floor_plan"] = str(self.floor_plan.path)

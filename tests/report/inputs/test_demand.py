@@ -199,7 +199,7 @@ def test_check_shows_what_was_read_beside_its_json(tmp_path, capsys):
     (path := tmp_path / "log.csv").write_text(IN_UTC)
     assert main(["report", "-p", "order_log", str(path), "--check"]) == 0
     shown = capsys.readouterr()
-    assert not {"timezone", "status_column", "first_day"} & json.loads(shown.out).keys()
+    assert json.loads(shown.out)["timezone"] is None
     *summary, warning = shown.err.splitlines()
     assert summary == [
         "log.csv: 3 orders in 3 lines, 6 pods",
