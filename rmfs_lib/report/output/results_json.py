@@ -48,15 +48,20 @@ def content(study: Any) -> Content:
 
 def figures(study: Any) -> Content:
     """All keys but ``left_out``, which is known only once these are."""
-    limit, near = study.limit, study.near_target
-    found, scenario, whole = of_plans(study), study.scenario, study.whole_orders
-    for layout, entry in found["layouts"].items():
-        margin = study.margins.get(layout)
-        entry["robots_with_margin"] = margin and margin.robots
-        if study.checks:
-            entry["checked"] = of_check(study.checks[layout]) if margin else None
+    scenario, limit = study.scenario, study.limit
+    near, whole = study.near_target, study.whole_orders
+    found: Content = {
+        "format": RESULTS_FORMAT,
+        "parameters": scenario.parameters(),
+        "recommended": study.recommended,
+        "layouts": _of_layouts(study),
+    }
     if scenario.floor_plan:
-        found["warnings"] += text.lines("further_warnings", study)
+        doubts = [f"{layout}: {plan.doubt}" for layout, plan in study.plans.items() if plan.doubt]
+        further = text.lines("further_warnings", study)
+        found["warnings"] = [*scenario.floor_plan.notes, *doubts, *further]
+    if scenario.operations and scenario.operations.orders is not None:
+        found["log"] = _of_log(scenario.operations.orders)
     return found | {
         "assumed": study.assumed,
         "demand_margin": scenario.demand_margin,
@@ -72,23 +77,17 @@ def figures(study: Any) -> Content:
     }
 
 
-def of_plans(study: Any) -> Content:
-    """The keys that need nothing but the study's plans."""
-    scenario = study.scenario
-    layouts = {layout: of_plan(plan) for layout, plan in study.plans.items()}
-    absent = dict.fromkeys(layouts[study.layout]) | {"note": text.phrase("not_drawn")}
-    found: Content = {
-        "format": RESULTS_FORMAT,
-        "parameters": scenario.parameters(),
-        "recommended": study.recommended,
-        "layouts": {layout: layouts.get(layout, absent) for layout in LAYOUTS},
-    }
-    if scenario.floor_plan:
-        doubts = [f"{layout}: {plan.doubt}" for layout, plan in study.plans.items() if plan.doubt]
-        found["warnings"] = [*scenario.floor_plan.notes, *doubts]
-    if scenario.operations and scenario.operations.orders is not None:
-        found["log"] = _of_log(scenario.operations.orders)
-    return found
+def _of_layouts(study: Any) -> Content:
+    """An entry for each layout. One that the drawing does not allow has nothing but a note."""
+    entries = {layout: of_plan(plan) for layout, plan in study.plans.items()}
+    absent = dict.fromkeys(entries[study.layout]) | {"note": text.phrase("not_drawn")}
+    entries = {layout: entries.get(layout, absent) for layout in LAYOUTS}
+    for layout, entry in entries.items():
+        margin = study.margins.get(layout)
+        entry["robots_with_margin"] = margin and margin.robots
+        if study.checks:
+            entry["checked"] = of_check(study.checks[layout]) if margin else None
+    return entries
 
 
 def of_plan(plan: Plan) -> Content:
