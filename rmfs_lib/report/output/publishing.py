@@ -4,7 +4,6 @@ import itertools
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -72,7 +71,7 @@ def reports(
 
 
 def _publish(scenario: Scenario, folder: Path, runner: Runner, label: str) -> dict[str, Any]:
-    notebook = runner.run(notebooks.find("12"), _parameters(scenario), label)
+    notebook = runner.run(notebooks.find("12"), scenario.given(), label)
     if relative := relative_paths(scenario.parameters(), folder):
         notebooks.add_to_json_output(notebook, relative_paths=relative)
     results = notebooks.json_output(notebook)
@@ -83,18 +82,6 @@ def _publish(scenario: Scenario, folder: Path, runner: Runner, label: str) -> di
     ]
     write_together(folder, dict(zip(REPORT_FILES, contents, strict=True)))
     return results
-
-
-def _parameters(scenario: Scenario) -> dict[str, Any]:
-    """Only what was written, so that the report can tell what it assumes.
-
-    A scenario that a program has built or changed may not know that, and then all are passed.
-    """
-    everything = scenario.parameters()
-    with suppress(ValueError):
-        if Scenario.of(given := scenario.given()).parameters() == everything:
-            return given
-    return {name: value for name, value in everything.items() if value is not None}
 
 
 def _folder(number: int, name: str) -> str:

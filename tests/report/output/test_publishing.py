@@ -1,5 +1,4 @@
 import csv
-import dataclasses
 import html
 import json
 import re
@@ -137,14 +136,11 @@ def test_a_report_from_a_log_shows_the_day_and_opens_again(tmp_path, monkeypatch
     assert "<i>" not in page and str(tmp_path) not in page
 
 
-def test_the_notebook_gets_what_was_written_or_else_everything(stored_run, tmp_path, monkeypatch):
+def test_the_notebook_gets_only_what_was_written(stored_run, tmp_path, monkeypatch):
     passed = []
     monkeypatch.setattr(Runner, "run", lambda *given: passed.append(given[2]) or stored_run)
-    scenario = files.scenarios(None, [("pick_time", "9")])
-    for each in (scenario, dataclasses.replace(scenario, target_turnover=77)):
-        report(each, tmp_path)
-    assert passed[0] == {"pick_time": 9}
-    assert (passed[1]["pick_time"], passed[1]["target_turnover"]) == (9, 77)
+    report(files.scenarios(None, [("pick_time", "9")]), tmp_path)
+    assert passed == [{"pick_time": 9}]
 
 
 def test_a_log_is_never_overwritten(tmp_path, capsys):
