@@ -8,14 +8,11 @@ depends on its days.
 """
 
 from rmfs_lib.sizing.answers import Sizing, Target, UnreachableTargetError
-from rmfs_lib.sizing.evaluator import MOST_TASKS, PRECISION
 from rmfs_lib.sizing.resampling import Resampled, resample_days
 from rmfs_lib.sizing.search import size_fleet
 from rmfs_lib.sizing.surrogate import useful_fleets
 
 __all__ = [
-    "MOST_TASKS",
-    "PRECISION",
     "Resampled",
     "Sizing",
     "Target",
