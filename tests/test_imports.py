@@ -2,10 +2,12 @@
 
 import ast
 import graphlib
+import inspect
 import subprocess
 import sys
 from collections import Counter
 
+import rmfs_lib
 from tests.cases import ROOT
 
 LAYERS = [
@@ -72,3 +74,16 @@ def test_the_papers_method_loads_under_4000_lines():
     )
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert sum(FILES[name].read_bytes().count(b"\n") for name in loaded) < 4000
+
+
+def test_importing_the_package_loads_no_large_library():
+    program = "import sys, rmfs_lib; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert not {"sympy", "matplotlib", "pandas", "numba", "numpy"} & set(loaded)
+
+
+def test_every_listed_name_loads_and_a_star_import_takes_no_module():
+    program = "import rmfs_lib as r; print(r.plots.panels.__name__, r.report.study.__name__)"
+    assert subprocess.check_output([sys.executable, "-c", program]).split() == [b"panels", b"study"]
+    others = [name for name in dir(rmfs_lib) if not inspect.ismodule(getattr(rmfs_lib, name))]
+    assert others == rmfs_lib.__all__ and "simulate" in others
