@@ -1,41 +1,25 @@
-"""Compiling a hot loop once, and keeping it on disk where that can be done. This loads Numba."""
+"""Compiling a hot loop once, into Numba's cache on disk. Importing this loads Numba."""
 
 import inspect
 import zlib
 from collections.abc import Callable
-from contextlib import suppress
-from types import ModuleType
+from pathlib import Path
 from typing import Any
 
 from numba import njit
-from numba.core.caching import FunctionCache
 
 
-class _Cache(FunctionCache):
-    """Numba's own cache fails on a damaged file or a full disk, where compiling would do."""
+def kept(**options: Any) -> Callable[[Any], Any]:
+    """``njit(cache=True)``, compiled again whenever a module in the function's folder changes.
 
-    def load_overload(self, *arguments: Any) -> Any:
-        try:
-            return super().load_overload(*arguments)
-        except Exception:  # unpickling a damaged file can raise anything
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, *arguments: Any) -> None:
-        with suppress(Exception):  # it reads the index too, which may still be damaged
-            super().save_overload(*arguments)
-
-
-def kept(*parts: ModuleType, **options: Any) -> Callable[[Any], Any]:
-    """``njit`` with a cache. Numba watches only the function's own file, so name its ``parts``."""
+    Numba watches only the function's own file, and would go on running old code of what it calls.
+    It names its cache after the function, so the name gets a checksum of the whole folder.
+    """
 
     def compiled(function: Any) -> Any:
-        dispatcher = njit(nogil=True, **options)(function)
-        with suppress(OSError, RuntimeError):  # no source, or nowhere to write
-            source = "".join(map(inspect.getsource, parts))
-            function.__qualname__ += f"_{zlib.crc32(source.encode()):x}"  # names the cache's file
-            dispatcher._cache = _Cache(function)
-        return dispatcher
+        modules = sorted(Path(inspect.getfile(function)).parent.glob("[!.]*.py"))
+        checksum = zlib.crc32(b"".join(module.read_bytes() for module in modules))
+        function.__qualname__ += f"_{checksum:x}"
+        return njit(cache=True, nogil=True, **options)(function)
 
     return compiled

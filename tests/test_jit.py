@@ -1,49 +1,29 @@
-"""Numba's cache is only a convenience: whatever is wrong with it, the code is compiled again."""
+"""Compiled code comes from Numba's cache, but never once the source has changed."""
 
-import importlib.util
+import os
+import subprocess
 import sys
 
-import pytest
-from numba.core import caching, config
+LOOP = """\
+from part import factor
+from rmfs_lib import _jit
 
-SOURCE = "from rmfs_lib import _jit\n@_jit.kept()\ndef double(x):\n    return 2 * x\n"
-
-
-@pytest.fixture
-def load(tmp_path, monkeypatch):
-    """Imports a compiled function afresh, as a new process would."""
-    monkeypatch.setattr(config, "CACHE_DIR", "")
-    (tmp_path / "tiny.py").write_text(SOURCE)
-
-    def loaded():
-        spec = importlib.util.spec_from_file_location("tiny", tmp_path / "tiny.py")
-        module = importlib.util.module_from_spec(spec)
-        monkeypatch.setitem(sys.modules, "tiny", module)
-        spec.loader.exec_module(module)
-        return module.double
-
-    return loaded
+@_jit.kept()
+def scaled(x):
+    return factor() * x
+"""
+PART = "import numba\n\n@numba.njit\ndef factor():\n    return {}\n"
+PROGRAM = "from loop import scaled; print(scaled(7), len(scaled.stats.cache_hits))"
 
 
-@pytest.mark.parametrize("kind", ["nbi", "nbc"])
-@pytest.mark.parametrize("kept", [0, 0.5])
-def test_a_truncated_file_is_replaced(kind, kept, load, tmp_path):
-    assert load()(2) == 4
-    (file,) = tmp_path.rglob(f"*.{kind}")
-    file.write_bytes(file.read_bytes()[: int(kept * file.stat().st_size)])
-    assert load()(3) == 6
-    cached = load()
-    assert cached(4) == 8 and cached.stats.cache_hits
+def test_the_cache_serves_until_a_function_in_another_file_changes(tmp_path):
+    def result_and_hits(factor):
+        (tmp_path / "part.py").write_text(PART.format(factor))
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        command = [sys.executable, "-B", "-c", PROGRAM]
+        printed = subprocess.check_output(command, cwd=tmp_path, env=environment)
+        return tuple(map(int, printed.split()))
 
-
-def test_it_runs_where_nothing_can_be_cached(load, monkeypatch):
-    monkeypatch.setattr(caching.CacheImpl, "_locator_classes", [])
-    assert load()(2) == 4
-
-
-def test_it_runs_if_the_disk_is_full(load, monkeypatch):
-    def full(*_):
-        raise OSError("no space left")
-
-    monkeypatch.setattr(caching.IndexDataCacheFile, "save", full)
-    assert load()(2) == 4
+    (tmp_path / "loop.py").write_text(LOOP)
+    assert [result_and_hits(factor) for factor in (2, 2, 3)] == [(14, 0), (14, 1), (21, 0)]
+    assert list((tmp_path / "cache").rglob("*.nbc"))

@@ -20,8 +20,7 @@ import numpy as np
 from numba import njit
 
 from rmfs_lib import _jit
-from rmfs_lib.simulation import compiled, dispatch, dispatch_state, pile_on
-from rmfs_lib.simulation import model as arrays
+from rmfs_lib.simulation import dispatch, pile_on
 from rmfs_lib.simulation.compiled import bin_of, bits, inlined
 from rmfs_lib.simulation.dispatch_state import WORKING, DayInputs
 from rmfs_lib.simulation.model import (
@@ -56,7 +55,7 @@ from rmfs_lib.simulation.model import (
 
 
 # Nothing in here allocates, and counting references to the arrays would cost a sixth of the time.
-@_jit.kept(compiled, dispatch_state, dispatch, pile_on, arrays, error_model="numpy", _nrt=False)
+@_jit.kept(error_model="numpy", _nrt=False)
 def run(
     model: Model,
     state: State,
