@@ -13,7 +13,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from rmfs_lib import _progress, checks
-from rmfs_lib.plots import export, use_style
+from rmfs_lib.plots import export, sameness, use_style
 
 INJECTED = "# Parameters\n"  # how papermill begins the cell that it adds
 
@@ -45,10 +45,11 @@ class Lesson:
 
         It is saved under ``name`` if there is a ``figure_dir``.
         """
+        summary = sameness.summary(sameness.artists(figure))
         if name and self.figure_dir:
-            export.save(figure, self.figure_dir, name)
+            export.save(figure, self.figure_dir, name, summary)
         title = figure.get_suptitle()
-        image = base64.b64encode(export.png(figure, 130)).decode()
+        image = base64.b64encode(export.png(figure, 130, summary)).decode()
         look = {"width": round(figure.get_figwidth() * 95), "alt": title}
         display({"image/png": image, "text/plain": title}, metadata={"image/png": look}, raw=True)
         for hook in after_figure:

@@ -51,7 +51,7 @@ def film(title: str, site: Warehouse, traces: Mapping[str, Trace], times: ArrayL
 
     def drawn() -> Iterator[Artist]:
         """Draws the frames, and yields each artist while it stands as a frame shows it."""
-        yield from figure.findobj()
+        yield from sameness.artists(figure)
         for time in times:
             canvas.restore_region(background)
             clock.set_text("{}:{:02} min".format(*divmod(int(time - times[0] + 1e-6), 60)))
@@ -60,7 +60,7 @@ def film(title: str, site: Warehouse, traces: Mapping[str, Trace], times: ArrayL
                 yield artist
             frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))
 
-    note = sameness.note(drawn())
+    summary = sameness.summary(drawn())
     # One palette for all frames, so that each stores only what moved.
     palette = frames[0].quantize(127)
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
@@ -72,7 +72,7 @@ def film(title: str, site: Warehouse, traces: Mapping[str, Trace], times: ArrayL
         append_images=rest,
         duration=FRAME_MILLISECONDS,
         loop=0,
-        comment=note,
+        comment=summary,
     )
     return gif.getvalue()
 

@@ -2,8 +2,6 @@
 
 import csv
 import io
-import struct
-import zlib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -17,27 +15,25 @@ from matplotlib.figure import Figure
 from rmfs_lib._files import write_together
 from rmfs_lib.plots import sameness
 
-PNG_HEADER = 33  # bytes, after which other chunks may stand
 
-
-def png(figure: Figure, dpi: int) -> bytes:
+def png(figure: Figure, dpi: int, summary: str | None = None) -> bytes:
+    """The picture, with a ``sameness.summary`` as its comment if one is given."""
     image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=dpi, metadata={"Software": None})
-    # Ticks have their labels only now that they are drawn, too late for savefig's metadata.
-    text = f"tEXt{sameness.NOTE}\0{sameness.note(figure.findobj())}".encode()
-    chunk = struct.pack(">I", len(text) - 4) + text + struct.pack(">I", zlib.crc32(text))
-    return image.getvalue()[:PNG_HEADER] + chunk + image.getvalue()[PNG_HEADER:]
-
-
-def svg(figure: Figure) -> bytes:
-    image = io.BytesIO()
-    figure.savefig(image, format="svg", metadata={"Date": None, "Creator": None})
+    figure.savefig(image, format="png", dpi=dpi, metadata={"Software": None, "comment": summary})
     return image.getvalue()
 
 
-def save(figure: Figure, folder: Path, name: str) -> None:
+def svg(figure: Figure, summary: str | None = None) -> bytes:
+    """The picture, with a ``sameness.summary`` as its description if one is given."""
+    image = io.BytesIO()
+    metadata = {"Date": None, "Creator": None, "Description": summary}
+    figure.savefig(image, format="svg", metadata=metadata)
+    return image.getvalue()
+
+
+def save(figure: Figure, folder: Path, name: str, summary: str) -> None:
     """Write ``name.png``, ``name.svg`` and, unless the figure is a diagram, ``name.csv``."""
-    contents = {f"{name}.png": png(figure, 220), f"{name}.svg": svg(figure)}
+    contents = {f"{name}.png": png(figure, 220, summary), f"{name}.svg": svg(figure, summary)}
     if rows := list(plotted_values(figure)):
         table = io.StringIO()
         writer = csv.writer(table, lineterminator="\n")
@@ -49,7 +45,7 @@ def save(figure: Figure, folder: Path, name: str) -> None:
 def update(folder: Path, contents: Mapping[str, bytes]) -> None:
     """Write one figure's files, unless all are there already and differ by rounding at most."""
     if not all(
-        (folder / name).is_file() and sameness.will_do(name, (folder / name).read_bytes(), content)
+        (folder / name).is_file() and sameness.same(name, (folder / name).read_bytes(), content)
         for name, content in contents.items()
     ):
         write_together(folder, contents)

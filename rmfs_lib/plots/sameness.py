@@ -1,87 +1,117 @@
-"""Whether two files show the same figure, though different machines drew them.
+"""Whether two figures show the same, judged by their data and labels.
 
-Machines differ in the last digits of a result and of the layout. That changes the digits of a CSV,
-the coordinates and hashed ids of an SVG, and the pixel to which a line snaps. Their compressors
-differ too. Pixels alone cannot tell a snapped line from a 6 that became an 8, so our images carry
-a *note* of their labels and data.
+A figure's bytes differ between machines: in the last digits of a result, in the pixel to which a
+line snaps, and in how they are compressed. So each picture carries a *summary* of what was drawn
+as its comment, and the summaries are compared.
 """
 
-import base64
 import csv
 import hashlib
 import io
-import itertools
 import json
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
+from defusedxml import ElementTree
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.collections import Collection
+from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
-from matplotlib.patches import Rectangle
-from matplotlib.text import Text
-from numpy.typing import ArrayLike
-from PIL import Image, ImageSequence
-from scipy import ndimage
+from matplotlib.patches import Patch
+from matplotlib.text import Annotation, Text
+from PIL import Image
 
-NOTE = "comment"  # its key in a PNG and in a GIF
+TOLERANCE = 1e-6  # of a number in a summary
 DIGITS = 2e-6  # relative: the last of a CSV's seven digits
-NOISE = 1e-10  # relative to the largest value: what rounding leaves of a 0
-POINTS = 1e-3  # in an SVG
-SHADE = 48  # of 255: anti-aliasing, and a GIF's palette
-
-_EMBEDDED = re.compile(r'data:image/png;base64,([^"]*)')
-_HASHED_ID = re.compile(r'(?:(?<=id=")|(?<=#))(?:[hmp]|image)[0-9a-f]{10}\b')
-_NUMBER = re.compile(r'(?<=[\s"(,])(-?\d+(?:\.\d+)?)(?=[\s"),]|pt)')
+NOISE = 1e-10  # relative to the largest value on an axis: what rounding leaves of a 0
 
 
-def note(artists: Iterable[Artist]) -> str:
-    """A digest of the artists' labels, and a weighted sum of each one's x and y."""
-    labels, sums = hashlib.sha256(), []
-    for artist in artists:
-        if isinstance(artist, Text) and artist.get_visible() and artist.get_text():
-            labels.update(ascii(artist.get_text()).encode())
-        elif len(points := _points(artist)):
-            sizes = np.where(np.isfinite(points), np.abs(points), 0)
-            sums.append(np.linspace(1, 2, len(sizes)) @ sizes)
-    pooled = [np.sum(sums[start::16], axis=0) for start in range(min(len(sums), 16))]  # stay short
-    return json.dumps([labels.hexdigest()[:16], *(float(f"{x:.8g}") for x in np.ravel(pooled))])
+def artists(figure: Figure) -> Iterator[Artist]:
+    """Every text of a figure, and what its axes plot, once it has been laid out."""
+    figure.draw_without_rendering()  # which gives the ticks their labels
+    yield from figure.findobj(Text)
+    for ax in figure.findobj(Axes):
+        yield from (ax, *ax.lines, *ax.collections, *ax.patches, *ax.images)
+
+
+def summary(drawn: Iterable[Artist]) -> str:
+    """JSON with a digest of the artists' labels, and checksums of each one's data and look."""
+    labels, checksums = [], []
+    for artist in drawn:
+        if artist.get_visible():
+            words, numbers = _content(artist)
+            labels += words
+            checksums += [round(_checksum(values), 8) for values in numbers]
+    return json.dumps([hashlib.sha256(ascii(labels).encode()).hexdigest()[:16], *checksums])
 
 
 def same(name: str, one: bytes, other: bytes) -> bool:
     """Whether two contents of the PNG, GIF, SVG or CSV file ``name`` differ by rounding at most."""
-    kind = name.rpartition(".")[2]
-    compare = {"png": _same_image, "gif": _same_image, "svg": _same_svg, "csv": _same_table}[kind]
     try:
-        return one == other or compare(one, other)
+        if name.endswith(".csv"):
+            return _same_table(one, other)
+        (labels, *sums), (other_labels, *other_sums) = _read(name, one), _read(name, other)
     except (OSError, ValueError, SyntaxError, IndexError, csv.Error):  # one of them is damaged
         return False
-
-
-def will_do(name: str, old: bytes, new: bytes) -> bool:
-    """Whether ``old`` can stay in place of ``new``: it is the same, and has a note if that has."""
-    if not same(name, old, new):
+    if labels != other_labels or len(sums) != len(other_sums):
         return False
-    if not name.endswith((".png", ".gif")):
-        return True
-    return NOTE in Image.open(io.BytesIO(old)).info or NOTE not in Image.open(io.BytesIO(new)).info
+    return np.allclose(sums, other_sums, rtol=0, atol=TOLERANCE)
 
 
-def _points(artist: Artist) -> np.ndarray:
-    if isinstance(artist, Line2D):
-        return np.asarray(artist.get_xydata())
-    if isinstance(artist, Collection):
-        return np.ma.filled(np.ma.asarray(artist.get_offsets(), float), 0)
-    if isinstance(artist, Rectangle):
-        return artist.get_bbox().get_points()
-    return np.empty((0, 2))
+def _content(artist: Artist) -> tuple[list[Any], list[Any]]:
+    """An artist's words, which must be equal, and its arrays of numbers, which must be close."""
+    match artist:
+        case Annotation():
+            look = [*to_rgba(artist.get_color()), artist.get_fontsize()]
+            return [artist.get_text()], [[*artist.xy, *artist.xyann], look]
+        case Text() if artist.axes and artist in artist.axes.texts:
+            look = [*to_rgba(artist.get_color()), artist.get_fontsize()]
+            return [artist.get_text()], [artist.get_unitless_position(), look]
+        case Text() if artist.get_text():  # a title, a tick or a legend, which the layout places
+            return [artist.get_text()], []
+        case Axes():
+            limits = [*artist.get_xlim(), *artist.get_ylim()]
+            return [artist.get_xscale(), artist.get_yscale()], [limits]
+        case Line2D():
+            look = [*to_rgba(artist.get_color()), artist.get_linewidth(), artist.get_markersize()]
+            return [artist.get_linestyle(), artist.get_marker()], [artist.get_xydata(), look]
+        case Patch():
+            outline = artist.get_patch_transform().transform(artist.get_path().vertices)
+            return [], [outline, [artist.get_facecolor(), artist.get_edgecolor()]]
+        case Collection():
+            outlines = [point for path in artist.get_paths() for point in np.ravel(path.vertices)]
+            # A colour map has steps, so its values are compared and not the colours it gives them.
+            colours = artist.get_facecolor() if artist.get_array() is None else artist.get_array()
+            return [], [artist.get_offsets(), outlines, colours]
+        case AxesImage():
+            return [artist.get_cmap().name], [artist.get_array(), artist.get_extent()]
+    return [], []
 
 
-def _close(one: ArrayLike, other: ArrayLike) -> bool:
-    a, b = np.asarray(one, float), np.asarray(other, float)
-    noise = NOISE * np.abs(a[np.isfinite(a)]).max(initial=0)
-    return a.shape == b.shape and np.allclose(a, b, DIGITS, noise, equal_nan=True)
+def _checksum(values: Any) -> float:
+    """A weighted mean, which moves if any one value does, but hardly with the last digits.
+
+    The inverse sinh makes large values count by their ratio. Uneven weights make the order count.
+    """
+    numbers: np.ndarray = np.ma.filled(np.ma.asarray(values, float), np.nan).ravel()
+    sizes = np.arcsinh(np.nan_to_num(numbers, nan=-1.0))
+    return float(sizes @ (2 + np.sin(np.arange(len(sizes)))) / max(len(sizes), 1))
+
+
+def _read(name: str, content: bytes) -> list[Any]:
+    """The summary in a picture's file."""
+    if name.endswith(".svg"):
+        comment = ElementTree.fromstring(content).findtext(".//{*}description", "")
+    else:
+        image = Image.open(io.BytesIO(content))
+        comment = image.info.get("comment", "")
+        image.seek(getattr(image, "n_frames", 1) - 1)
+        image.load()  # raises if the file was cut short
+    return json.loads(comment)
 
 
 def _same_table(one: bytes, other: bytes) -> bool:
@@ -98,41 +128,6 @@ def _same_table(one: bytes, other: bytes) -> bool:
     return words == other_words and all(_close(axes[k], other_axes[k]) for k in axes)
 
 
-def _same_svg(one: bytes, other: bytes) -> bool:
-    def parts(content: bytes) -> tuple[list[str], list[float], list[bytes]]:
-        text, ids = content.decode(), dict[str, str]()
-        images = [base64.b64decode(image) for image in _EMBEDDED.findall(text)]
-        text = _EMBEDDED.sub("", text)
-        text = _HASHED_ID.sub(lambda found: ids.setdefault(found[0], f"id{len(ids)}"), text)
-        pieces = _NUMBER.split(text)
-        return pieces[::2], [float(number) for number in pieces[1::2]], images
-
-    (words, numbers, images), (other_words, other_numbers, other_images) = parts(one), parts(other)
-    return (
-        words == other_words
-        and np.allclose(numbers, other_numbers, rtol=0, atol=POINTS)
-        and all(_same_image(*pair) for pair in zip(images, other_images, strict=True))
-    )
-
-
-def _same_image(one: bytes, other: bytes) -> bool:
-    images = [Image.open(io.BytesIO(content)) for content in (one, other)]
-    notes = [json.loads(image.info[NOTE]) for image in images if NOTE in image.info]
-    noted = len(notes) == 2
-    if noted and not (notes[0][0] == notes[1][0] and _close(notes[0][1:], notes[1][1:])):
-        return False
-    for first, second in itertools.zip_longest(*map(ImageSequence.Iterator, images)):
-        if first is None or second is None or first.size != second.size:
-            return False
-        if first.info.get("duration") != second.info.get("duration"):
-            return False
-        a, b = (np.asarray(frame.convert("RGBA"), np.int16) for frame in (first, second))
-        if np.abs(a - b).max() > SHADE and not (noted and _beside(a, b) and _beside(b, a)):
-            return False
-    return True
-
-
-def _beside(a: np.ndarray, b: np.ndarray) -> bool:
-    """Whether each shade in ``a`` lies among those within a pixel of it in ``b``."""
-    low, high = ndimage.minimum_filter(b, (3, 3, 1)), ndimage.maximum_filter(b, (3, 3, 1))
-    return bool(((low - SHADE <= a) & (a <= high + SHADE)).all())
+def _close(one: list[float], other: list[float]) -> bool:
+    noise = NOISE * np.abs(one).max(initial=0, where=np.isfinite(one))
+    return np.allclose(one, other, DIGITS, noise, equal_nan=True)

@@ -2,6 +2,7 @@ import matplotlib as mpl
 import numpy as np
 
 from rmfs_lib import plots
+from rmfs_lib.lesson import Lesson
 from rmfs_lib.plots import export
 
 
@@ -15,7 +16,7 @@ def drawing():
 
 
 def test_the_csv_holds_what_is_drawn(tmp_path):
-    export.save(drawing(), tmp_path, "f")
+    Lesson({"figure_dir": tmp_path}).show(drawing(), "f")
     assert (tmp_path / "f.csv").read_text().splitlines()[1:] == [
         "1,combi,Robots,2,Seconds,5.5",
         "1,combi,Robots,3,Seconds,7",
@@ -25,7 +26,7 @@ def test_the_csv_holds_what_is_drawn(tmp_path):
 
 def test_equal_runs_give_equal_bytes(tmp_path):
     for name in "ab":
-        export.save(drawing(), tmp_path, name)
+        Lesson({"figure_dir": tmp_path}).show(drawing(), name)
     for kind in ("png", "svg", "csv"):
         assert (tmp_path / f"a.{kind}").read_bytes() == (tmp_path / f"b.{kind}").read_bytes()
 
