@@ -25,7 +25,7 @@ def in_fresh_process(work: Callable[..., Any], *arguments: object) -> tuple[Any,
 
 
 def _measured(work: Callable[..., Any], *arguments: object) -> tuple[Any, float, float]:
-    for name in rmfs_lib.__all__:  # each loads on first use, which is not the work to be timed
+    for name in vars(rmfs_lib)["__all__"]:  # each loads on first use, which is not to be timed
         getattr(rmfs_lib, name)
     start = time.perf_counter()
     result = work(*arguments)

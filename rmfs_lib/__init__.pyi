@@ -44,5 +44,3 @@ from .sizing import UnreachableTargetError as UnreachableTargetError
 from .sizing import resample_days as resample_days
 from .sizing import size_fleet as size_fleet
 from .warehouse import Warehouse as Warehouse
-
-__all__: list[str]
