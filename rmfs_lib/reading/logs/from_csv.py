@@ -5,13 +5,13 @@ import io
 import itertools
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import IO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rmfs_lib import checks
+from rmfs_lib import _progress, checks
 from rmfs_lib.reading import tables
 from rmfs_lib.reading.logs.cells import (
     LONGEST,
@@ -88,13 +88,21 @@ def _columns(text: IO[str], wanted: Wanted) -> Columns:
     for column in found.needed:
         longest = max((len(row.get(column, "").encode()) for row in body), default=0)
         widths[column] = min(8 * ((longest + 3) // 8 + 1), LONGEST)
-    while narrow := _fill(found, _blocks(text, separator, found, widths, width), widths):
-        widths |= {column: min(2 * widths[column], LONGEST) for column in narrow}
+    with _progress.bar("reading the log", " rows", unit_scale=True) as advance:
+        while narrow := _fill(
+            found, _blocks(text, separator, found, widths, width, advance), widths
+        ):
+            widths |= {column: min(2 * widths[column], LONGEST) for column in narrow}
     return found
 
 
 def _blocks(
-    text: IO[str], separator: str, found: Columns, widths: dict[int, int], last: int
+    text: IO[str],
+    separator: str,
+    found: Columns,
+    widths: dict[int, int],
+    last: int,
+    advance: Callable[[int], None],
 ) -> Iterator[dict[int, Texts]]:
     """The first bytes of each cell, by column. The one after the ``last`` has any surplus."""
     import pandas as pd
@@ -117,6 +125,7 @@ def _blocks(
             low_memory=False,
         ):
             rows += len(frame)
+            advance(len(frame))
             block = {int(c): np.asarray(cells, kinds[int(c)]) for c, cells in frame.items()}
             yield block | {c: encoded(map(listed_lines, block[c])) for c in found.lists}
     except pd.errors.ParserError as error:

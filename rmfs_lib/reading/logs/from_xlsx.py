@@ -7,7 +7,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from rmfs_lib import checks
+from rmfs_lib import _progress, checks
 from rmfs_lib.reading import tables, workbooks
 from rmfs_lib.reading.logs.cells import (
     Column,
@@ -27,7 +27,8 @@ _SERIAL_ZERO = datetime.datetime(1899, 12, 30)
 
 def read(file: IO[bytes], wanted: Wanted) -> Columns:
     workbooks.check_unpacked(file, MOST_UNPACKED)
-    with workbooks.opened(file) as book:
+    bar = _progress.bar("reading the log", " cells", unit_scale=True)
+    with bar as advance, workbooks.opened(file) as book:
         sheet, head = _log_sheet(book, wanted)
         found = Columns.headed(head, wanted)
         found.serial_shift = (book.epoch - _SERIAL_ZERO).days
@@ -39,6 +40,7 @@ def read(file: IO[bytes], wanted: Wanted) -> Columns:
         article, rest = np.full((2, size + 1), "", object)
         of_articles = articles(found.headings)
         for cell in workbooks.cells(sheet):
+            advance(1)
             if (row := cell["row"]) > size:
                 raise ValueError(f"its rows are out of order at {row}; save it again")
             if (column := cell["column"]) in of_articles:
