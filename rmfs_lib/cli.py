@@ -7,9 +7,10 @@ import sys
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
-from rmfs_lib import _progress
+from tqdm import tqdm
+
 from rmfs_lib.reading.files import name
 from rmfs_lib.report import text
 from rmfs_lib.report.inputs import files
@@ -57,8 +58,7 @@ def _assignment(arguments: argparse.Namespace) -> int:
 
 
 def _report(arguments: argparse.Namespace) -> int:
-    with _progress.status(lambda: "reading the input"):  # which may name a long log
-        asked = files.scenarios(arguments.file, arguments.parameters)
+    asked = files.scenarios(arguments.file, arguments.parameters)
     if arguments.check:
         listed = [s.parameters() for s in asked] if isinstance(asked, list) else asked.parameters()
         print(json.dumps(listed, indent=2), flush=True)
@@ -66,13 +66,10 @@ def _report(arguments: argparse.Namespace) -> int:
         return 0
     if arguments.out is None:
         raise ValueError("give --out DIR for the report, or --check to only read the parameters")
-    with notebooks.quick_imports():
-        from rmfs_lib.report.output import publishing  # slow to import, and --check does without
+    from rmfs_lib.report.output import publishing  # slow to import, and --check does without
 
     # Of a table, standard output has one entry for each row.
-    announce = partial(
-        _progress.announce, stream=sys.stderr if isinstance(asked, list) else sys.stdout
-    )
+    announce = partial(_announce, sys.stderr if isinstance(asked, list) else sys.stdout)
     if not isinstance(asked, list):
         results = publishing.report(asked, arguments.out, arguments.file, announce)
         if log := results.get("log"):
@@ -90,6 +87,12 @@ def _report(arguments: argparse.Namespace) -> int:
         f"{len(asked) - failures} of {len(asked)} reports are in {arguments.out / 'summary.html'}"
     )
     return 1 if failures else 0
+
+
+def _announce(stream: TextIO, line: str) -> None:
+    """Print a line at once, above any progress bar."""
+    tqdm.write(line, stream)
+    stream.flush()
 
 
 def _show_logs(scenarios: list[Scenario]) -> None:

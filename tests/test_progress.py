@@ -1,48 +1,53 @@
 import io
-import os
 import sys
-import threading
 
+import openpyxl
 import pytest
 
+import rmfs_lib as rmfs
 from rmfs_lib import _progress
 
-
-class Stream(io.StringIO):
-    def __init__(self, terminal):
-        super().__init__()
-        self.terminal, self.written = terminal, threading.Event()
-
-    def isatty(self):
-        return self.terminal
-
-    def fileno(self):
-        return 2
-
-    def flush(self):
-        self.written.set()
+ROWS = [("order", "time"), *((n // 2, f"2026-03-16 09:{n // 2:02}") for n in range(40))]
 
 
-@pytest.mark.parametrize("terminal", [False, True])
-def test_a_long_wait_is_explained(terminal, monkeypatch):
-    monkeypatch.delenv("TQDM_DISABLE", raising=False)
-    monkeypatch.setattr(os, "get_terminal_size", lambda _: os.terminal_size((21, 24)))
-    monkeypatch.setattr(sys, "stderr", stream := Stream(terminal))
-    monkeypatch.setattr(_progress, "PATIENCE" if terminal else "LOG_EVERY", 0.001)
-    with _progress.status(lambda: "counting all the robots"):
-        assert stream.written.wait(60)
-    text = stream.getvalue()
-    if terminal:  # cut to fit, and wiped
-        assert "] counting all \r" in text and text.endswith(f"\r{' ' * 20}\r") and "\n" not in text
-    else:
-        assert text.endswith("] counting all the robots\n") and "\r" not in text
+@pytest.fixture(autouse=True)
+def at_once(monkeypatch):
+    """Bars that show every step, whatever other tests have hidden."""
+    monkeypatch.setattr(_progress, "_options", {"mininterval": 0, "miniters": 1, "disable": False})
 
 
-def test_hidden_bars_are_summed_for_another_process(tmp_path, monkeypatch):
-    monkeypatch.setattr(_progress, "relay", relay := type(_progress.relay)())
-    monkeypatch.setattr(_progress, "RELAY_EVERY", -1)
-    relay.start(tmp_path / "status")
-    for tasks in (1_000_000, 1_500_000):
-        with _progress.bar("simulating to ±1%", unit=" tasks") as advance:
-            advance(tasks)
-    assert (tmp_path / "status").read_text() == "simulating, 2.5 million tasks so far"
+def work():
+    with _progress.bar("counting", " robots") as advance:
+        advance(3, total=8, remark="nearly")
+
+
+def test_a_bar_takes_a_total_and_a_remark_until_it_is_hidden(capsys):
+    work()
+    shown = capsys.readouterr().err
+    assert "3/8" in shown and "nearly" in shown
+    _progress.hide()
+    work()
+    assert capsys.readouterr().err == ""
+
+
+def test_bars_on_the_terminal_stay_when_a_notebook_hides_its_own(capsys, monkeypatch):
+    monkeypatch.setattr(sys, "__stderr__", io.StringIO())
+    _progress.to_terminal()
+    _progress.hide()
+    work()
+    assert "3/8" in sys.__stderr__.getvalue() and capsys.readouterr().err == ""
+
+
+def test_reading_a_csv_log_counts_its_rows(tmp_path, capsys):
+    (tmp_path / "log.csv").write_text("\n".join(f"{order},{time}" for order, time in ROWS))
+    rmfs.read_orders(tmp_path / "log.csv")
+    assert "40.0 rows" in capsys.readouterr().err
+
+
+def test_reading_a_workbook_counts_its_cells(tmp_path, capsys):
+    book = openpyxl.Workbook()
+    for row in ROWS:
+        book.active.append(row)
+    book.save(tmp_path / "log.xlsx")
+    rmfs.read_orders(tmp_path / "log.xlsx")
+    assert "82.0 cells" in capsys.readouterr().err

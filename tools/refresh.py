@@ -4,17 +4,14 @@ import sys
 
 from rmfs_lib._files import write_whole
 from rmfs_lib.runner import notebooks, reproducing
-from rmfs_lib.runner.execution import Runner
 from tools import figure_index
 from tools.figure_index import FIGURES
 
 
 def main(prefixes: tuple[str, ...]) -> None:
-    with Runner() as runner:
-        for source in notebooks.shipped():
-            if source.name.startswith(prefixes or ""):
-                notebook = reproducing.rerun(source, FIGURES, source.stem, runner)
-                write_whole(source, notebooks.to_bytes(notebook))
+    sources = [path for path in notebooks.shipped() if path.name.startswith(prefixes or "")]
+    for source, notebook in reproducing.rerun_all(sources, FIGURES):
+        write_whole(source, notebooks.to_bytes(notebook))
     figure_index.update()
 
 

@@ -1,5 +1,5 @@
 """Running notebooks.
 
-``notebooks`` finds, reads and edits them. ``execution`` has the ``Runner``, which runs them through
-papermill in a ``kernel`` that ``kernel_setup`` wipes before each. ``reproducing`` runs them all.
+``notebooks`` finds, reads and edits them, and ``copies`` makes them stand alone. ``execution`` runs
+one through papermill, in a ``kernel`` of its own. ``reproducing`` runs them all.
 """

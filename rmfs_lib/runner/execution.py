@@ -1,135 +1,67 @@
-"""Running notebooks through papermill, and saying how far one has got."""
+"""Running a notebook through papermill."""
 
 import copy
 import logging
-import tempfile
+import sys
 from collections.abc import Callable, Mapping
-from contextlib import nullcontext
 from pathlib import Path
-from typing import Self
 
 import papermill
-from jupyter_core.utils import run_sync
+from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 
-from rmfs_lib import _progress
 from rmfs_lib.runner import notebooks
 from rmfs_lib.runner.kernel import Kernel
 from rmfs_lib.runner.notebooks import NotebookError
 
-# The imports make many objects and no garbage. `clear` starts the collector again.
-_SETUP = """\
-import gc; gc.disable()
-from rmfs_lib.runner.kernel_setup import clear
-clear({status!r}, {hook!r})
-"""
+# Cells differ too much for a rate, or for an estimate of the time that is left.
+BAR = {"leave": False, "bar_format": "{l_bar}{bar}| {n_fmt}/{total_fmt} cells [{elapsed}]"}
 
 
 def execute(
-    source: Path, parameters: Mapping[str, object], progress: str | None = None
+    source: Path,
+    parameters: Mapping[str, object],
+    label: str | None = None,
+    *,
+    setup: str = "",
+    after_cell: Callable[[NotebookNode], object] = lambda _: None,
 ) -> NotebookNode:
-    """``Runner.run`` in a kernel of its own, which ends in the ordinary way."""
-    with Runner() as runner:
-        notebook = runner.run(source, parameters, progress)
-        runner.stop_kernel(kill=False)
-    return notebook
-
-
-class Runner:
-    """Runs notebooks in turn in one kernel, so that only the first pays for the imports.
-
-    Each gives what it would give alone. After one that fails, the kernel is replaced.
+    """The notebook with its outputs, from a run in a new kernel.
 
     Args:
-        hook: A function, as "module:name", that each new kernel calls before its first notebook.
+        label: The title of a progress bar. Without one there is none.
+        setup: Code to run first, which does not become a part of the notebook.
+        after_cell: Gets each code cell as soon as it has its outputs.
 
-    Attributes:
-        announce: Gets the text of each cell that is tagged ``to-terminal``, as soon as it has run.
+    Raises:
+        NotebookError: If a cell raises an error, or the kernel dies or does not start.
     """
-
-    def __init__(self, hook: str | None = None) -> None:
-        self.announce: Callable[[str], object] = lambda _: None
-        self._folder = tempfile.TemporaryDirectory(prefix="rmfs-", ignore_cleanup_errors=True)
-        self._status = Path(self._folder.name, "status")
-        self._setup = _SETUP.format(status=str(self._status), hook=hook)
-        self._kernel: Kernel | None = None
-        self._step = self._steps = 0
-
-    def run(
-        self, source: Path, parameters: Mapping[str, object], label: str | None = None
-    ) -> NotebookNode:
-        """The notebook with its outputs. With a ``label``, stderr is told how far it has got.
-
-        Raises:
-            NotebookError: If a cell raises an error, or the kernel dies.
-        """
-        notebook = notebooks.read(source)
-        metadata = copy.deepcopy(notebook.metadata)
-        notebook.cells.insert(0, new_code_cell(self._setup, metadata={"tags": ["kernel-setup"]}))
-        self._step = 0
-        self._steps = sum(cell.cell_type == "code" for cell in notebook.cells) + bool(parameters)
-        self._status.write_bytes(b"")
-        try:
-            with _progress.status(lambda: f"{label}: {self._doing()}") if label else nullcontext():
-                notebook = self._through_papermill(notebook, parameters)
-        except BaseException as error:
-            self.stop_kernel()  # there is no telling what state it is in
-            if isinstance(error, papermill.PapermillExecutionError):
-                raise NotebookError(f"{source.name}: {error.ename}: {error.evalue}") from error
-            if isinstance(error, RuntimeError):  # the kernel died, or never started
-                raise NotebookError(f"{error}; did it run out of memory?") from error
-            raise
-        notebook.metadata = metadata
-        return _without_traces(notebooks.without(notebook, "kernel-setup"))
-
-    def _through_papermill(
-        self, notebook: NotebookNode, parameters: Mapping[str, object]
-    ) -> NotebookNode:
-        if self._kernel and not run_sync(self._kernel.is_alive)():
-            self.stop_kernel()
-        self._kernel = self._kernel or Kernel()
-        logging.getLogger("papermill").setLevel(logging.ERROR)
-        return papermill.execute_notebook(
+    notebook = notebooks.read(source)
+    metadata = copy.deepcopy(notebook.metadata)
+    if label and sys.stderr.isatty():  # one cell may simulate for minutes
+        setup += "\nfrom rmfs_lib import _progress; _progress.to_terminal()"
+    notebook.cells.insert(0, new_code_cell(setup, metadata={"tags": ["setup"]}))
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)  # its errors are raised as well
+    try:
+        notebook = papermill.execute_notebook(
             notebook,
             None,
             parameters=dict(parameters),
             kernel_name="python3",
-            km=self._kernel,
-            on_cell_execute=self._count_step,
-            on_cell_executed=self._pass_on,
-            progress_bar=False,
-            extra_arguments=["--IPKernelApp.log_level=CRITICAL"],  # else Ctrl-C logs a traceback
+            kernel_manager_class=Kernel,
+            shutdown_kernel="immediate",
+            progress_bar=BAR | {"desc": label} if label else False,
+            on_cell_executed=lambda cell, **_: after_cell(cell),
         )
-
-    def _count_step(self, **_: object) -> None:
-        self._step += 1
-
-    def _pass_on(self, cell: NotebookNode, **_: object) -> None:
-        if "to-terminal" in cell.metadata.get("tags", []):
-            for output in cell.outputs:
-                if words := output.get("data", {}).get("text/markdown"):
-                    self.announce(words)
-
-    def _doing(self) -> str:
-        if self._step < 2:
-            return "loading the library" if self._step else "starting Python"
-        step = f"step {self._step} of {self._steps}"
-        work = self._status.read_text(encoding="utf-8", errors="replace")
-        return f"{step}, {work}" if work else step
-
-    def stop_kernel(self, kill: bool = True) -> None:
-        """The next notebook starts another."""
-        kernel, self._kernel = self._kernel, None
-        if kernel:
-            kernel.close(kill)
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.stop_kernel()
-        self._folder.cleanup()
+    except papermill.PapermillExecutionError as error:
+        raise NotebookError(f"{source.name}: {error.ename}: {error.evalue}") from error
+    except DeadKernelError as error:
+        raise NotebookError(f"{source.name}: the kernel died; did it run out of memory?") from error
+    except RuntimeError as error:  # how jupyter_client says that a kernel did not start
+        raise NotebookError(f"{source.name}: {error}") from error
+    notebook.metadata = metadata
+    return _without_traces(notebooks.without(notebook, "setup"))
 
 
 def _without_traces(notebook: NotebookNode) -> NotebookNode:

@@ -6,40 +6,23 @@ import shutil
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
 
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
-from jupyter_core.utils import run_sync
 
 
 class Kernel(AsyncKernelManager):
     """Starts this Python. The kernel named "python3" may be any other on the machine."""
 
-    _client: Any = None
-
     @property
     def kernel_spec(self) -> KernelSpec:
         command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        command.append("--HistoryManager.enabled=False")
-        return KernelSpec(argv=command, language="python", env=plain_settings())
-
-    def client(self, **options: Any) -> Any:
-        """nbclient leaves its sockets open if the kernel is not its own, so they are kept here."""
-        self._close_sockets()
-        self._client = super().client(**options)
-        return self._client
-
-    def close(self, kill: bool) -> None:
-        """End the kernel. To ``kill`` it saves the second in which it takes its modules apart."""
-        self._close_sockets()
-        if self.has_kernel:
-            run_sync(self.shutdown_kernel)(now=kill)
-
-    def _close_sockets(self) -> None:
-        client, self._client = self._client, None
-        if client and client.channels_running:
-            client.stop_channels()
+        options = [
+            "--HistoryManager.enabled=False",
+            "--IPKernelApp.log_level=CRITICAL",  # else Ctrl-C logs a traceback
+            "--IPKernelApp.capture_fd_output=False",  # so that a bar can reach the terminal
+        ]
+        return KernelSpec(argv=command + options, language="python", env=plain_settings())
 
 
 def plain_settings() -> dict[str, str]:

@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-import atexit
 import copy
-import gc
 import json
 import re
-import sys
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -113,24 +109,3 @@ def copy_out(folder: Path, contents: Mapping[str, bytes]) -> list[Path]:
         elif target.read_bytes() != content:
             kept.append(target)
     return kept
-
-
-@contextmanager
-def quick_imports() -> Iterator[None]:
-    """Import Jupyter's packages without garbage collection, and without a grammar of URLs.
-
-    jsonschema takes over a second to build that grammar if JupyterLab has installed it, and no
-    notebook's schema uses it.
-    """
-    hidden = {} if "rfc3987_syntax" in sys.modules else {"rfc3987_syntax": None}
-    sys.modules.update(hidden)  # type: ignore[arg-type]
-    collecting = gc.isenabled()
-    gc.disable()
-    atexit.register(gc.freeze)  # nor need it search while the program ends
-    try:
-        yield
-    finally:
-        if collecting:
-            gc.enable()
-        for name in hidden:
-            del sys.modules[name]

@@ -2,23 +2,41 @@
 
 import hashlib
 import json
+from collections.abc import Callable, Iterator, Sequence
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
 from nbformat import NotebookNode
 
+from rmfs_lib import _progress
 from rmfs_lib._files import write_whole
 from rmfs_lib.runner import notebooks
-from rmfs_lib.runner.execution import Runner, execute
+from rmfs_lib.runner.execution import execute
+
+AT_ONCE = 2  # notebooks, since their imports and figures use only one core
 
 
 def rerun(
-    source: Path, figures: Path, progress: str | None = None, runner: Runner | None = None
+    source: Path, figures: Path, after_cell: Callable[[NotebookNode], object] = lambda _: None
 ) -> NotebookNode:
-    """Run a notebook with its own parameters, and save its figures. By default in a new kernel."""
-    run = runner.run if runner else execute
-    notebook = run(source, {"figure_dir": str(figures.resolve())}, progress)
+    """Run a notebook with its own parameters, and save its figures."""
+    notebook = execute(source, {"figure_dir": str(figures.resolve())}, after_cell=after_cell)
     # Without papermill's cell, playing with the copy cannot replace those figures.
     return notebooks.without(notebook, "injected-parameters")
+
+
+def rerun_all(sources: Sequence[Path], figures: Path) -> Iterator[tuple[Path, NotebookNode]]:
+    """Each notebook's path and its ``rerun``, as they finish."""
+
+    def run(source: Path) -> tuple[Path, NotebookNode]:
+        return source, rerun(source, figures, lambda _: advance(0, remark=source.stem))
+
+    # Unlike an executor, a ThreadPool does not wait for its threads after an error or Ctrl-C.
+    bar = _progress.bar("running", " notebooks", total=len(sources), miniters=0, smoothing=0)
+    with bar as advance, ThreadPool(AT_ONCE) as threads:
+        for finished in threads.imap_unordered(run, sources):
+            advance(1)
+            yield finished
 
 
 def reproduce(out: Path, figures: Path) -> None:
@@ -33,12 +51,9 @@ def reproduce(out: Path, figures: Path) -> None:
             )
     for folder in (out, figures):
         folder.mkdir(parents=True, exist_ok=True)
-    with Runner() as runner:
-        for number, source in enumerate(sources, start=1):
-            label = f"{number:2}/{len(sources)} {source.stem}"
-            notebook = rerun(source, figures, label, runner)
-            notebook.metadata["rmfs"] = {"fingerprint": _fingerprint(notebook)}
-            write_whole(out / source.name, notebooks.to_bytes(notebook))
+    for source, notebook in rerun_all(sources, figures):
+        notebook.metadata["rmfs"] = {"fingerprint": _fingerprint(notebook)}
+        write_whole(out / source.name, notebooks.to_bytes(notebook))
 
 
 def _fingerprint(notebook: NotebookNode) -> str:

@@ -1,11 +1,13 @@
 import json
+import os
+import subprocess
 import sys
 
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
-from rmfs_lib.runner import execution, notebooks
+from rmfs_lib.runner import execution, notebooks, reproducing
 
 
 def printed(folder, code):
@@ -36,41 +38,37 @@ def test_a_notebook_runs_without_the_users_settings(tmp_path, monkeypatch):
     assert printed(tmp_path, code) == "False 1.5\n"
 
 
-LOOK = """\
-import os, warnings
-import matplotlib, pandas
-from rmfs_lib.lesson import Lesson
-Lesson(globals())
-print(sorted(name for name in dir() if name[0] != "_"), len(In), Out, globals().get("_"))
-print(matplotlib.rcParams["lines.linewidth"], warnings.filters[0])
-warnings.showwarning = lambda message, *_: print(message)
-warnings.warn("shown once in a session")
-"""
-LITTER = """\
-left_over = matplotlib.rcParams["lines.linewidth"] = 9
-warnings.simplefilter("ignore")
-if fate == "dies":
-    os._exit(1)
-assert fate != "fails"
-os.getpid()
-"""
-
-
-def test_notebooks_share_a_kernel_and_nothing_else(tmp_path):
-    cells = [new_code_cell(code) for code in ("fate = None", LOOK, LITTER)]
+def write(path, *sources):
+    cells = [new_code_cell(source) for source in sources]
     cells[0].metadata.tags = ["parameters"]
-    notebook = new_notebook(cells=cells, metadata={"language_info": {"name": "python"}})
-    nbformat.write(notebook, tmp_path / "a.ipynb")
+    nbformat.write(new_notebook(cells=cells, metadata={"language_info": {"name": "python"}}), path)
+    return path
 
-    def run(fate="lives"):
-        notebook = runner.run(tmp_path / "a.ipynb", {"fate": fate}, "row")
-        process = notebook.cells[-1].outputs.pop().data["text/plain"]
-        return process, notebooks.to_bytes(notebook)
 
-    with execution.Runner() as runner:
-        process, alone = run()
-        assert b"shown once" in alone and run() == (process, alone)
-        with pytest.raises(notebooks.NotebookError, match="died"):
-            run("dies")
-        another, again = run()
-        assert another != process and again == alone
+def test_the_setup_runs_first_and_leaves_no_cell(tmp_path):
+    seen = []
+    path = write(tmp_path / "a.ipynb", "x = 2 * given", "x")
+    run = execution.execute(path, {}, setup="given = 21", after_cell=seen.append)
+    assert [(cell.source, cell.execution_count) for cell in run.cells] == [
+        ("x = 2 * given", 1),
+        ("x", 2),
+    ]
+    assert seen[-1].outputs[0].data["text/plain"] == "42"
+
+
+def test_a_label_shows_a_bar_of_cells(tmp_path):
+    program = "import sys, pathlib; from rmfs_lib.runner.execution import execute as run;"
+    program += "run(pathlib.Path(sys.argv[1]), {}, 'my label')"
+    command = [sys.executable, "-c", program, write(tmp_path / "a.ipynb", "1")]
+    environment = {name: x for name, x in os.environ.items() if not name.startswith("TQDM")}
+    shown = subprocess.run(command, capture_output=True, text=True, env=environment).stderr
+    assert "my label" in shown and "/2 cells" in shown
+
+
+def test_notebooks_that_run_side_by_side_keep_their_outputs_and_errors(tmp_path):
+    paths = [write(tmp_path / f"{n}.ipynb", "figure_dir = None", f"12 // {n}") for n in range(4)]
+    runs = dict(reproducing.rerun_all(paths[1:], tmp_path))
+    results = [runs[path].cells[1].outputs[0].data["text/plain"] for path in paths[1:]]
+    assert results == ["12", "6", "4"]
+    with pytest.raises(notebooks.NotebookError, match=r"0\.ipynb: ZeroDivisionError"):
+        list(reproducing.rerun_all(paths[:1], tmp_path))

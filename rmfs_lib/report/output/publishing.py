@@ -8,18 +8,18 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from rmfs_lib import _progress
+from nbformat import NotebookNode
+
 from rmfs_lib._files import check_replaceable, write_together
 from rmfs_lib.report.inputs.paths import relative_paths
 from rmfs_lib.report.inputs.scenario import Scenario
 from rmfs_lib.report.output import pages, responsive_figures
 from rmfs_lib.report.output.summary import Outcome
-from rmfs_lib.runner import notebooks
-from rmfs_lib.runner.execution import Runner
+from rmfs_lib.runner import execution, notebooks
 
 REPORT_FILES = ("report.ipynb", "report.html", "results.json")
 SUMMARY_FILES = ("summary.html", "summary.csv", "summary.svg")
-HOOK = f"{responsive_figures.__name__}:install"
+SETUP = "from rmfs_lib.report.output import responsive_figures; responsive_figures.install()"
 
 Announce = Callable[[str], object]
 
@@ -40,9 +40,7 @@ def report(
     ``announce`` gets a sentence on the fleet as soon as that is known.
     """
     _prepare(folder, [folder / name for name in REPORT_FILES], _inputs([scenario], source))
-    with Runner(HOOK) as runner:
-        runner.announce = announce
-        return _publish(scenario, folder, runner, folder.resolve().name)
+    return _publish(scenario, folder, folder.resolve().name, announce)
 
 
 def reports(
@@ -53,25 +51,29 @@ def reports(
     targets = [out / folder / name for folder in folders for name in REPORT_FILES]
     _prepare(out, [*targets, *(out / name for name in SUMMARY_FILES)], _inputs(scenarios, source))
     outcomes = []
-    with Runner(HOOK) as runner:
-        for number, (scenario, folder) in enumerate(zip(scenarios, folders, strict=True), start=1):
-            label = f"{folder} ({number} of {len(folders)})"
-            runner.announce = partial(_labelled, announce, folder)
-            try:
-                (out / folder).mkdir(exist_ok=True)
-                results = _publish(scenario, out / folder, runner, label)
-                outcomes.append(Outcome(scenario, folder, results))
-            except (notebooks.NotebookError, OSError) as error:
-                outcomes.append(Outcome(scenario, folder, None, " ".join(str(error).split())))
-            yield outcomes[-1]
-    with _progress.status(lambda: "writing the summary"):
-        chart = pages.summary_chart(outcomes)
-        contents = [pages.summary_page(outcomes, chart), pages.summary_table(outcomes), chart]
+    for number, (scenario, folder) in enumerate(zip(scenarios, folders, strict=True), start=1):
+        label = f"{folder} ({number} of {len(folders)})"
+        try:
+            (out / folder).mkdir(exist_ok=True)
+            results = _publish(scenario, out / folder, label, partial(_labelled, announce, folder))
+            outcomes.append(Outcome(scenario, folder, results))
+        except (notebooks.NotebookError, OSError) as error:
+            outcomes.append(Outcome(scenario, folder, None, " ".join(str(error).split())))
+        yield outcomes[-1]
+    chart = pages.summary_chart(outcomes)
+    contents = [pages.summary_page(outcomes, chart), pages.summary_table(outcomes), chart]
     write_together(out, dict(zip(SUMMARY_FILES, contents, strict=True)))
 
 
-def _publish(scenario: Scenario, folder: Path, runner: Runner, label: str) -> dict[str, Any]:
-    notebook = runner.run(notebooks.find("12"), scenario.given(), label)
+def _publish(scenario: Scenario, folder: Path, label: str, announce: Announce) -> dict[str, Any]:
+    def pass_on(cell: NotebookNode) -> None:
+        if "to-terminal" in cell.metadata.get("tags", []):
+            for output in cell.outputs:
+                if "text/markdown" in output.get("data", {}):
+                    announce(output.data["text/markdown"])
+
+    source = notebooks.find("12")
+    notebook = execution.execute(source, scenario.given(), label, setup=SETUP, after_cell=pass_on)
     if relative := relative_paths(scenario.parameters(), folder):
         notebooks.add_to_json_output(notebook, relative_paths=relative)
     results = notebooks.json_output(notebook)

@@ -62,7 +62,7 @@ def _move_legends(figure: Figure) -> int:
 
 
 def install() -> None:
-    """The ``Runner``'s hook: from now on, each figure is followed by its narrow version."""
+    """From now on, have each figure that this kernel shows followed by its narrow version."""
     from rmfs_lib import lesson
 
     lesson.after_figure.append(_display_narrow)

@@ -10,8 +10,7 @@ from rmfs_lib.cli import main
 from rmfs_lib.report.inputs import files
 from rmfs_lib.report.output import responsive_figures
 from rmfs_lib.report.output.publishing import REPORT_FILES, report
-from rmfs_lib.runner import notebooks
-from rmfs_lib.runner.execution import Runner
+from rmfs_lib.runner import execution, notebooks
 
 NAMES = ["<b>A&B</b> $5 to $9", "=1+1", "../x"]
 
@@ -23,15 +22,15 @@ def table(tmp_path_factory):
     rows = zip(NAMES, [100, 111, 800], strict=True)
     lines = ["name,orders_per_hour", *(f"{name},{demand}" for name, demand in rows)]
     (folder / "in.csv").write_text("\n".join(lines))
-    run = Runner.run
+    execute = execution.execute
 
-    def breaking(runner, source, parameters, label):
+    def breaking(source, parameters, label, **options):
         if parameters["orders_per_hour"] == 111:
             parameters = parameters | {"pick_time": -1}
-        return run(runner, source, parameters, label)
+        return execute(source, parameters, label, **options)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Runner, "run", breaking)
+        patch.setattr(execution, "execute", breaking)
         status = main(["report", str(folder / "in.csv"), "--out", str(folder / "out")])
     return status, folder / "out"
 
@@ -55,9 +54,9 @@ def test_a_table_with_a_failing_row_and_awkward_names(table):
         assert html.escape(NAMES[0]) in text and "<b>A" not in text
         assert not re.search(r"<script|<link|src(set)?=\"(?!data:)|import rmfs_lib", text)
     page = (first / "report.html").read_text(encoding="utf-8")
-    assert page.count("<img") == page.count("<source") > 0 and "so far" not in page
+    assert page.count("<img") == page.count("<source") > 0
     notebook = (first / "report.ipynb").read_text(encoding="utf-8")
-    assert "kernel_setup" not in notebook and responsive_figures.MIME not in notebook
+    assert "responsive_figures" not in notebook and responsive_figures.MIME not in notebook
     assert "to_pod_time" in results["assumed"] and "orders_per_hour" not in results["assumed"]
     remedy = json.loads((third / "results.json").read_text())["options"][0]["words"]
     for path in (third / "report.html", out / "summary.html", out / "summary.csv"):
@@ -73,7 +72,7 @@ def test_a_table_with_a_failing_row_and_awkward_names(table):
 def stored_run(monkeypatch):
     """Notebook 12 as committed stands in for a run."""
     notebook = notebooks.read(notebooks.find("12"))
-    monkeypatch.setattr(Runner, "run", lambda *_, **__: notebook)
+    monkeypatch.setattr(execution, "execute", lambda *_, **__: notebook)
     return notebook
 
 
@@ -98,12 +97,12 @@ def test_earlier_results_stay_whole(mishap, whole_files, stored_run, tmp_path, m
 
 
 def test_a_dead_kernel_costs_one_row(stored_run, tmp_path, monkeypatch, capsys):
-    def dying(runner, source, parameters, label):
+    def dying(source, parameters, label, **options):
         if parameters["name"] == "A":
             raise notebooks.NotebookError("Kernel died")
         return stored_run
 
-    monkeypatch.setattr(Runner, "run", dying)
+    monkeypatch.setattr(execution, "execute", dying)
     (path := tmp_path / "in.csv").write_text("name,profile\nA,\nB,6=100; 18=0\n")
     assert main(["report", str(path), "--out", str(tmp_path)]) == 1
     assert "01-a failed: Kernel died" in capsys.readouterr().err
@@ -138,7 +137,9 @@ def test_a_report_from_a_log_shows_the_day_and_opens_again(tmp_path, monkeypatch
 
 def test_the_notebook_gets_only_what_was_written(stored_run, tmp_path, monkeypatch):
     passed = []
-    monkeypatch.setattr(Runner, "run", lambda *given: passed.append(given[2]) or stored_run)
+    monkeypatch.setattr(
+        execution, "execute", lambda *given, **_: passed.append(given[1]) or stored_run
+    )
     report(files.scenarios(None, [("pick_time", "9")]), tmp_path)
     assert passed == [{"pick_time": 9}]
 
