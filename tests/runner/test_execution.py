@@ -72,3 +72,16 @@ def test_notebooks_that_run_side_by_side_keep_their_outputs_and_errors(tmp_path)
     assert results == ["12", "6", "4"]
     with pytest.raises(notebooks.NotebookError, match=r"0\.ipynb: ZeroDivisionError"):
         list(reproducing.rerun_all(paths[:1], tmp_path))
+
+
+def test_only_a_kernel_that_dies_at_work_is_suspected_of_lacking_memory(tmp_path, monkeypatch):
+    with pytest.raises(notebooks.NotebookError, match=r"one\.ipynb: .*memory"):
+        printed(tmp_path, "import os; os._exit(1)")
+
+    def slow_start(*_, **__):
+        raise RuntimeError("Kernel didn't respond in 60 seconds")
+
+    monkeypatch.setattr(execution.papermill, "execute_notebook", slow_start)
+    with pytest.raises(notebooks.NotebookError, match="60 seconds") as refusal:
+        printed(tmp_path, "")
+    assert "memory" not in str(refusal.value)
