@@ -27,9 +27,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (ValueError, OSError, notebooks.NotebookError) as error:
         print(f"rmfs: {error}", file=sys.stderr)
         return 1
-    except KeyboardInterrupt:
-        print("rmfs: interrupted", file=sys.stderr)
-        return 130
 
 
 def _reproduce(arguments: argparse.Namespace) -> int:

@@ -91,7 +91,8 @@ def test_earlier_results_stay_whole(mishap, whole_files, stored_run, tmp_path, m
     for name in REPORT_FILES:
         (tmp_path / name).write_text("earlier")
     monkeypatch.setattr(Path, "write_bytes", failing)
-    assert main(["report", "--out", str(tmp_path)]) != 0
+    with pytest.raises(mishap):
+        report(files.scenarios(None), tmp_path)
     assert len(written) == whole_files + 1
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"] * len(REPORT_FILES)
 
