@@ -8,11 +8,14 @@ dependencies:
   - pip
   - defusedxml>=0.7
   - ipykernel>=6.29
+  - ipython>=8.18
   - ipywidgets>=8.1
   - jinja2>=3.1
+  - jupyter_client>=8.6
   - jupyterlab>=4.2
   - lazy-loader>=0.4
-  - matplotlib>=3.9
+  - matplotlib>=3.10
+  - nbclient>=0.10
   - nbconvert>=7.16.5
   - nbformat>=5.10
   - numba>=0.61
@@ -26,6 +29,6 @@ dependencies:
   - scipy>=1.13
   - sympy>=1.13
   - tqdm>=4.66
-  - tzdata
+  - tzdata>=2025.2
   - pip:
       - --editable .

@@ -1,18 +1,50 @@
+import ast
 import os
 import subprocess
 import sys
 import tomllib
 import zipfile
-from importlib.metadata import version
+from importlib.metadata import packages_distributions, version
 
 import pytest
 import yaml
 from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
-from rmfs_lib.runner import copies
+from rmfs_lib.runner import copies, notebooks
 from tests.cases import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def undeclared(sources, requirements):
+    """The other people's modules that this code imports, and that no requirement names."""
+    modules = set()
+    for node in (node for source in sources for node in ast.walk(ast.parse(source))):
+        if isinstance(node, ast.Import):
+            modules |= {name.name.partition(".")[0] for name in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            modules.add(node.module.partition(".")[0])
+    modules -= {*sys.stdlib_module_names, "rmfs_lib", "tests", "tools", "benchmarks"}
+    declared = {canonicalize_name(Requirement(line).name) for line in requirements}
+    owners = packages_distributions()
+    return {m for m in modules if not declared & set(map(canonicalize_name, owners.get(m, [m])))}
+
+
+def code_in(*folders):
+    return [path.read_bytes() for folder in folders for path in (ROOT / folder).rglob("*.py")]
+
+
+def test_all_that_the_library_and_the_notebooks_import_is_declared():
+    solved = [notebooks.with_solutions(notebooks.read(path)) for path in notebooks.shipped()]
+    cells = [cell.source for each in solved for cell in each.cells if cell.cell_type == "code"]
+    assert undeclared([*code_in("rmfs_lib"), *cells], PROJECT["dependencies"]) == set()
+
+
+def test_all_that_the_tools_and_the_tests_import_is_declared():
+    extras = [line for group in PROJECT["optional-dependencies"].values() for line in group]
+    sources = code_in("tools", "benchmarks", "tests", "site")
+    assert undeclared(sources, PROJECT["dependencies"] + extras) == set()
 
 
 def test_conda_asks_for_the_same_packages():
@@ -25,11 +57,14 @@ def test_conda_asks_for_the_same_packages():
 def test_the_pins_are_plain_and_meet_the_requirements():
     lines = (ROOT / "requirements.txt").read_text().splitlines()
     assert not [line for line in lines if "://" in line or line.startswith("-")]
-    pinned = {Requirement(line).name for line in lines if not line.startswith("#")}
+    pinned = {
+        canonicalize_name(Requirement(line).name) for line in lines if not line.startswith("#")
+    }
     for group in [PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()]:
         for wanted in map(Requirement, group):
             if not wanted.marker or wanted.marker.evaluate():
-                assert wanted.name in pinned and version(wanted.name) in wanted.specifier
+                assert canonicalize_name(wanted.name) in pinned
+                assert version(wanted.name) in wanted.specifier
 
 
 def test_an_intel_mac_gets_the_last_numba_with_a_wheel_and_one_pin_of_each_package():
@@ -39,12 +74,15 @@ def test_an_intel_mac_gets_the_last_numba_with_a_wheel_and_one_pin_of_each_packa
     versions = {pin.name: str(pin.specifier).removeprefix("==") for pin in pins}
     assert len(versions) == len(pins) and versions["numba"].startswith("0.62.")
     for wanted in map(Requirement, PROJECT["dependencies"]):
-        assert versions[wanted.name] in wanted.specifier
+        assert versions[canonicalize_name(wanted.name)] in wanted.specifier
 
 
-def test_nbconvert_is_recent_enough():
-    (wanted,) = (w for w in map(Requirement, PROJECT["dependencies"]) if w.name == "nbconvert")
-    assert "7.16.4" not in wanted.specifier
+@pytest.mark.parametrize(
+    ("name", "too_old"), [("nbconvert", "7.16.4"), ("matplotlib", "3.9.4"), ("tzdata", "2022.7")]
+)
+def test_a_release_that_is_known_not_to_work_is_ruled_out(name, too_old):
+    (wanted,) = (w for w in map(Requirement, PROJECT["dependencies"]) if w.name == name)
+    assert too_old not in wanted.specifier
 
 
 @pytest.fixture(scope="module")
