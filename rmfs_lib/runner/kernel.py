@@ -16,7 +16,8 @@ class Kernel(AsyncKernelManager):
 
     @property
     def kernel_spec(self) -> KernelSpec:
-        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        python = [sys.executable, "-Xfrozen_modules=off"]  # else the debugger may print a warning
+        command = [*python, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         options = [
             "--HistoryManager.enabled=False",
             "--IPKernelApp.log_level=CRITICAL",  # else Ctrl-C logs a traceback
