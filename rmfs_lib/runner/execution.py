@@ -15,8 +15,13 @@ from rmfs_lib.runner import notebooks
 from rmfs_lib.runner.kernel import Kernel
 from rmfs_lib.runner.notebooks import NotebookError
 
-# Cells differ too much for a rate, or for an estimate of the time that is left.
-BAR = {"leave": False, "bar_format": "{l_bar}{bar}| {n_fmt}/{total_fmt} cells [{elapsed}]"}
+BAR = {
+    # Cells differ too much for a rate, or for an estimate of the time that is left.
+    "bar_format": "{l_bar}{bar}| {n_fmt}/{total_fmt} cells [{elapsed}]",
+    "mininterval": 0,  # or it would lag behind during a slow cell that follows quick ones
+    "miniters": 1,
+    "leave": False,
+}
 
 
 def execute(
