@@ -46,12 +46,13 @@ def film(title: str, site: Warehouse, traces: Mapping[str, Trace], times: ArrayL
     clock = figure.text(0.99, 0.95, "", ha="right", color=GREY, animated=True)
     figure.set_dpi(110)
     canvas = FigureCanvasAgg(figure)
+    still = list(sameness.artists(figure))  # now, since it lays the figure out
     canvas.draw()
     background, frames, times = canvas.copy_from_bbox(figure.bbox), [], np.asarray(times)
 
     def drawn() -> Iterator[Artist]:
         """Draws the frames, and yields each artist while it stands as a frame shows it."""
-        yield from sameness.artists(figure)
+        yield from still
         for time in times:
             canvas.restore_region(background)
             clock.set_text("{}:{:02} min".format(*divmod(int(time - times[0] + 1e-6), 60)))

@@ -67,7 +67,9 @@ def _content(artist: Artist) -> tuple[list[Any], list[Any]]:
     match artist:
         case Annotation():
             look = [*to_rgba(artist.get_color()), artist.get_fontsize()]
-            return [artist.get_text()], [[*artist.xy, *artist.xyann], look]
+            ends = (artist.xy, artist.xyann)  # on an axis of names or dates, these are no numbers
+            places = [(artist.convert_xunits(x), artist.convert_yunits(y)) for x, y in ends]
+            return [artist.get_text()], [places, look]
         case Text() if artist.axes and artist in artist.axes.texts:
             look = [*to_rgba(artist.get_color()), artist.get_fontsize()]
             return [artist.get_text()], [artist.get_unitless_position(), look]
@@ -77,7 +79,8 @@ def _content(artist: Artist) -> tuple[list[Any], list[Any]]:
             limits = [*artist.get_xlim(), *artist.get_ylim()]
             return [artist.get_xscale(), artist.get_yscale()], [limits]
         case Line2D():
-            look = [*to_rgba(artist.get_color()), artist.get_linewidth(), artist.get_markersize()]
+            look = [*to_rgba(artist.get_color()), *to_rgba(artist.get_markerfacecolor())]
+            look += [artist.get_linewidth(), artist.get_markersize()]
             return [artist.get_linestyle(), artist.get_marker()], [artist.get_xydata(), look]
         case Patch():
             outline = artist.get_patch_transform().transform(artist.get_path().vertices)
@@ -86,7 +89,7 @@ def _content(artist: Artist) -> tuple[list[Any], list[Any]]:
             outlines = [point for path in artist.get_paths() for point in np.ravel(path.vertices)]
             # A colour map has steps, so its values are compared and not the colours it gives them.
             colours = artist.get_facecolor() if artist.get_array() is None else artist.get_array()
-            return [], [artist.get_offsets(), outlines, colours]
+            return [], [artist.get_offsets(), outlines, colours, artist.get_edgecolor()]
         case AxesImage():
             return [artist.get_cmap().name], [artist.get_array(), artist.get_extent()]
     return [], []

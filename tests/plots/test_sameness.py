@@ -92,6 +92,16 @@ def test_each_part_of_a_diagram_may_move_by_rounding_but_no_further(part, place)
     assert not comparing.same_picture(picture(0), picture(0.002))
 
 
+def test_a_note_may_point_at_a_named_bar():
+    def summary(name):
+        figure, ax = plots.panels("Bars")
+        ax.bar(["idle", "busy"], [1, 2])
+        ax.annotate("this one", (name, 1))
+        return sameness.summary(sameness.artists(figure))
+
+    assert summary("idle") != summary("busy")
+
+
 def test_a_damaged_or_missing_file_is_written_again(committed, tmp_path):
     for name, content in contents(committed).items():
         for damaged in (content[: len(content) // 2], None):
