@@ -102,6 +102,9 @@ class Warehouse(BaseModel):
 
     A ``GridFloor`` sets the numbers of stations. Its combi layout has a replenisher at each
     picking station, and leaves the grid's replenishment stations idle.
+
+    With ``chargers``, batteries run down: each robot charges after ``tasks_per_charge`` tasks, give
+    or take a tenth. That is the network's ``cycle``.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid")
@@ -346,6 +349,7 @@ class Warehouse(BaseModel):
         routing = layouts.ROUTINGS[self.layout](self.shares, replenished, self.replenishers)
         trips = self.station_trips()
         nodes = [self._node(name, trips) for name in layouts.node_names(routing)]
+        cycle = None
         if self.chargers and self.charge_time and self.tasks_per_charge:
             empty = 1 / self.tasks_per_charge
             home = {POOL: 1 - empty, "to_chargers": empty}
@@ -355,8 +359,9 @@ class Warehouse(BaseModel):
             leg = trips.to_pod if given is None else Leg(given, trips.to_pod.scv)
             nodes.append(_trip("to_chargers", leg))
             nodes.append(Node("chargers", self.charge_time, self.chargers, self.charge_scv))
+            cycle = "to_chargers" if leg.mean else "chargers"
         kept = [node for node in nodes if node]
-        return layouts.network(routing, kept, self.arrival_rate, trips.trusted_fleet)
+        return layouts.network(routing, kept, self.arrival_rate, trips.trusted_fleet, cycle)
 
     def _node(self, name: str, trips: StationTrips) -> Node | None:
         kind = layouts.kind(name)

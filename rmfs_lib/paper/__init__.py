@@ -13,9 +13,11 @@ step (iii), the external queue (2.4)     step3_external_queue      06
 the three steps together                 solver                    07
 =======================================  ========================  ========
 
-``validation`` refuses a network that makes no sense. Of the rest of the library, this package uses
-only the checks on single values and the ``Result`` that it returns.
+``validation`` refuses a network that makes no sense, and ``cycle`` reads a regular detour from its
+routing. Of the rest of the library, this package uses only the checks on single values and the
+``Result`` that it returns.
 
-Four fields go beyond the paper, since all methods share one ``Network``: a node's ``scv``,
-``slowing`` and ``held``, and the network's ``trusted_fleet``. Their defaults give its model.
+Five fields go beyond the paper, since all methods share one ``Network``: a node's ``scv``,
+``slowing`` and ``held``, and the network's ``trusted_fleet`` and ``cycle``. Their defaults give its
+model.
 """

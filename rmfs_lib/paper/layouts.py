@@ -96,7 +96,11 @@ def exponential_nodes(routing: Routing, times: Mapping[str, float]) -> list[Node
 
 
 def network(
-    routing: Routing, nodes: Sequence[Node], arrival_rate: float, trusted_fleet: int | None = None
+    routing: Routing,
+    nodes: Sequence[Node],
+    arrival_rate: float,
+    trusted_fleet: int | None = None,
+    cycle: str | None = None,
 ) -> Network:
     """The network whose tasks are done after picking. A trip without a node takes no time."""
     kept = {POOL, *(node.name for node in nodes)}
@@ -111,4 +115,4 @@ def network(
 
     picking = [node.name for node in nodes if kind(node.name) == "p"]
     rows = {name: next_stops(name) for name in routing if name in kept}
-    return Network(nodes, rows, arrival_rate, picking, trusted_fleet)
+    return Network(nodes, rows, arrival_rate, picking, trusted_fleet, cycle)

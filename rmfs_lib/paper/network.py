@@ -14,6 +14,7 @@ from scipy import sparse
 from rmfs_lib import checks
 from rmfs_lib._frozen import Floats, FrozenMap, html_table, read_only
 from rmfs_lib.paper import traffic_equations, validation
+from rmfs_lib.paper.cycle import Cycle
 from rmfs_lib.paper.node import POOL, Node, Routing
 
 
@@ -29,6 +30,9 @@ class Network:
             these nodes, or else when the robot is back in the pool.
         trusted_fleet: The most robots at work for which the nodes' ``slowing`` is not
             extrapolated. An answer warns if over a tenth of the tasks start among more.
+        cycle: The node at which a detour begins that each robot makes at regular intervals, as to
+            charge. If the routing leads there with probability p, a robot turns there every 1 / p
+            times, give or take a tenth. Only simulation knows this; formulas see the routing.
     """
 
     nodes: Sequence[Node]
@@ -36,6 +40,7 @@ class Network:
     arrival_rate: float
     done_after: Sequence[str] = ()
     trusted_fleet: int | None = dataclasses.field(default=None, repr=False)
+    cycle: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "nodes", validation.checked_nodes(self.nodes))
@@ -45,6 +50,8 @@ class Network:
         if self.trusted_fleet is not None:
             trusted = checks.whole("trusted_fleet", self.trusted_fleet, 0)
             object.__setattr__(self, "trusted_fleet", trusted)
+        if self.cycle is not None:
+            Cycle.of(self.cycle, self.routing)
 
     def replace(self, **changes: Any) -> "Network":
         """A checked copy with some fields changed."""
@@ -196,7 +203,8 @@ class Network:
         return html_table(
             f"{self.arrival_rate * 3600:.5g} tasks/h; the turnover time ends after "
             + (", ".join(self.done_after[:8]) or "the round trip")
-            + (", ..." if len(self.done_after) > 8 else ""),
+            + (", ..." if len(self.done_after) > 8 else "")
+            + (f"; each robot turns to {self.cycle} at regular intervals" if self.cycle else ""),
             ["node", "mean (s)", "servers", "scv", "next"],
             [["0 (pool)", "", "", "", onward(POOL)], *rows],
         )

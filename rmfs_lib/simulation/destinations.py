@@ -15,6 +15,7 @@ from rmfs_lib import checks
 from rmfs_lib._frozen import Floats
 from rmfs_lib.operations import Operations, Timetable
 from rmfs_lib.operations.open_stations import hitting_probabilities
+from rmfs_lib.paper.cycle import Cycle
 from rmfs_lib.paper.network import Network
 from rmfs_lib.simulation.model import NOBODY, ROUTE, alias_table
 
@@ -33,6 +34,7 @@ class Destinations:
         """Refuses operations that have no meaning for this network."""
         destinations = cls(network, hitting_probabilities(network))
         destinations._check(operations)
+        destinations._check_cycle()
         return destinations
 
     @property
@@ -92,4 +94,20 @@ class Destinations:
                 raise ValueError(
                     f"open_stations never opens more than the first {shifts[time]:,}, which get "
                     "none of the tasks; open more, or change the routing"
+                )
+
+    def _check_cycle(self) -> None:
+        """A robot that is bound for a station must get there, with or without its detour."""
+        network, cycle = self.network, self.network.cycle
+        if cycle is None:
+            return
+        by_detour = self.chances[network.index[cycle] + 1]
+        for source in Cycle.of(cycle, network.routing).turns:
+            j = network.index.get(source)
+            before_station = j is None or (network.timed_visits[j] and not network.stops_clock[j])
+            ahead = self.chances[0 if j is None else j + 1]
+            if before_station and not np.allclose(ahead, by_detour, rtol=1e-6, atol=0):
+                raise ValueError(
+                    f"with operations, the detour of cycle={cycle!r} must not change the station "
+                    f"that a task reaches, as it does from {source!r}; let it begin after picking"
                 )

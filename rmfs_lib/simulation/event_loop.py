@@ -26,6 +26,7 @@ from rmfs_lib.simulation.dispatch_state import WORKING, DayInputs
 from rmfs_lib.simulation.model import (
     ALONE,
     AT_WORK,
+    BATTERY_SPREAD,
     BUSY,
     COUNT,
     CROWDED,
@@ -76,7 +77,7 @@ def run(
     Arrivals are drawn from ``demand``, and all else from ``rng``.
     What happens is added to the totals. Each visit is also written to ``log``, while it has room.
     """
-    places, routes, speeds, gap, unit, _, traffic, trusted = model
+    places, routes, speeds, gap, unit, _, traffic, trusted, interval = model
     robots, free, shared_nodes, _, tree = state
     clock, logging = state.clock[0], len(log) > 0
     leaves = len(tree) // 2
@@ -204,7 +205,13 @@ def run(
                     way = day.forks[day.fork_of[at], dispatcher.assignments[r].station]
                     table, first, count, as_routed = day.routes, way.first_route, way.routes, False
             at = _route(rng, table, first, count)
-            if as_routed and count > 1:
+            if place.detour and (at == POOL or at == place.detour or not place.at_end):
+                if _runs_down(rng, robot, interval):
+                    at = place.detour
+                else:
+                    while at == place.detour:
+                        at = POOL if place.at_end else _route(rng, table, first, count)
+            elif as_routed and count > 1 and not place.detour:
                 innovation += places[at].work_ahead - place.work_after
             place = places[at]
             if place.kind != TRAVEL:
@@ -290,6 +297,7 @@ def _replay(state: State, dispatcher: Any) -> None:
         state.free[server] = 0.0
     for r in range(len(state.robots)):
         state.robots[r].when = 0.0
+        state.robots[r].battery = state.robots[r].first_battery
         _schedule(state.tree, len(state.tree) // 2, r, 0.0)
 
 
@@ -331,6 +339,18 @@ def _route(rng: np.random.Generator, routes: Any, first: int, count: int) -> int
     route = routes[first + int(spot)]
     # No branch, which the processor would mispredict: ``to`` with ``chance``, else ``otherwise``.
     return route.to + (spot - int(spot) >= route.chance) * (route.otherwise - route.to)
+
+
+@inlined
+def _runs_down(rng: np.random.Generator, robot: Any, interval: float) -> bool:
+    """Take a task off the robot's battery. If that empties it, draw the next charge and say so."""
+    robot.battery -= 1
+    if robot.battery:
+        return False
+    spread = min(BATTERY_SPREAD * interval, interval - 1)  # every charge lasts for a task
+    tasks = interval + spread * (2 * rng.random() - 1)
+    robot.battery = max(int(tasks + rng.random()), 1)  # rounded at random, to keep the mean
+    return True
 
 
 @inlined

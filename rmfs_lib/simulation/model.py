@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from rmfs_lib import checks
 from rmfs_lib._frozen import Floats
+from rmfs_lib.paper.cycle import Cycle
 from rmfs_lib.paper.network import Network
 
 POOL, TRAVEL, STATION, SHARED = range(4)
@@ -26,6 +27,8 @@ FINE_BITS, LOWEST_OCTAVE, OCTAVES = 10, -40, 80
 SPLIT = 32  # fine bins in a coarse one
 BINS = (OCTAVES << FINE_BITS) // SPLIT
 NOBODY = -1
+BATTERY_SPREAD = 0.1  # a charge lasts for its mean tasks, give or take this fraction
+LONGEST_INTERVAL = 1e18  # tasks; it fits an integer, and no run sees the end of it
 
 PLACE = np.dtype(
     [
@@ -43,6 +46,8 @@ PLACE = np.dtype(
         ("routes", "i4"),
         ("first_server", "i4"),  # or, for a shared node, its row of speeds
         ("servers", "i4"),
+        ("detour", "i4"),  # the place at which the network's cycle begins, if robots turn there
+        ("at_end", "i4"),  # see Cycle
     ]
 )
 ROUTE = np.dtype([("chance", "f8"), ("to", "i4"), ("otherwise", "i4")])
@@ -59,6 +64,8 @@ ROBOT = np.dtype(
         ("finish", "f8"),  # the shared node's progress at which it may leave
         ("left", "i4"),  # its children in that node's heap
         ("right", "i4"),
+        ("battery", "i8"),  # how often it comes to the turn, until it takes the cycle's detour
+        ("first_battery", "i8"),  # that at the start
     ]
 )
 SHARED_NODE = np.dtype([("progress", "f8"), ("updated", "f8"), ("size", "i4"), ("head", "i4")])
@@ -86,6 +93,7 @@ class Model(NamedTuple):
     finest: float  # the shortest mean time in it
     traffic: bool  # whether any trip has a slowing
     trusted: int  # the robots at work up to which that is not extrapolated
+    interval: float  # a full battery's mean; 0 without a cycle
 
 
 class State(NamedTuple):
@@ -129,6 +137,7 @@ def compile_model(network: Network, robots: int, saturated: bool = False) -> Mod
     matrix = network.routing_matrix()
     places["first_route"], places["routes"] = matrix.indptr[:-1], np.diff(matrix.indptr)
     rows = [slice(start, end) for start, end in pairwise(matrix.indptr)]
+    interval = _mark_turns(places, network)
     return Model(
         places,
         np.concatenate([alias_table(matrix.indices[row], matrix.data[row]) for row in rows]),
@@ -138,11 +147,26 @@ def compile_model(network: Network, robots: int, saturated: bool = False) -> Mod
         float(network.means[network.timed_visits > 0].min()),
         network.has_traffic,
         robots if network.trusted_fleet is None else network.trusted_fleet,
+        interval,
     )
 
 
-def empty_state(model: Model, robots: int) -> State:
-    """Time 0, with every robot idle."""
+def _mark_turns(places: NDArray[np.void], network: Network) -> float:
+    """Note where robots turn to the network's cycle, and return its interval. 0 for none."""
+    if network.cycle is None:
+        return 0.0
+    cycle = Cycle.of(network.cycle, network.routing)
+    interval = significant(min(cycle.interval, LONGEST_INTERVAL))
+    if interval == 1:  # a detour in every task needs no counting
+        return 0.0
+    turns = [network.index.get(source, -1) + 1 for source in cycle.turns]
+    places["detour"][turns] = network.index[network.cycle] + 1
+    places["at_end"][turns] = cycle.at_end
+    return interval
+
+
+def empty_state(model: Model, robots: int, rng: np.random.Generator) -> State:
+    """Time 0, with every robot idle. Their batteries are spread evenly from full to empty."""
     state = State(
         np.zeros(robots, ROBOT),
         np.zeros(model.places["servers"].sum()),
@@ -151,6 +175,9 @@ def empty_state(model: Model, robots: int) -> State:
         np.full(2 << (robots - 1).bit_length(), np.inf).view(np.int64),
     )
     state.robots["task"] = state.shared_nodes["head"] = NOBODY
+    if model.interval:
+        levels = (rng.permutation(robots) + rng.random()) / robots
+        state.robots["battery"] = state.robots["first_battery"] = 1 + model.interval * levels
     return state
 
 

@@ -30,8 +30,8 @@ class Replication:
         day: DayInputs | None = None,
         common_arrivals: bool = False,
     ) -> None:
-        self.state = arrays.empty_state(model, robots)
         self.rng = np.random.Generator(np.random.SFC64(seed))
+        self.state = arrays.empty_state(model, robots, self.rng)
         self.slot = slot  # steps in a full slot
         self.steps = self.tasks = 0
         self.totals = np.zeros((SLOTS, arrays.TOTALS))
