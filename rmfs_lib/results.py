@@ -3,10 +3,10 @@
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from rmfs_lib import checks
-from rmfs_lib._frozen import Floats, html_table
+from rmfs_lib._frozen import Floats, FrozenMap, html_table
 
 MEANS = ("turnover", "external_wait", "inner_time", "wait_probability")
 
@@ -22,7 +22,7 @@ class AccuracyWarning(UserWarning):
     """A number may be wrong. The message says why, and what to do instead.
 
     Attributes:
-        kind: "approximation" if a method is out of its range, "traffic" for congestion beyond
+        kind: "approximation" if a method is outside its range, "traffic" for congestion beyond
             what was measured, "sampling" if a simulation could not settle the matter,
             and "storage" for places that hold no pod.
     """
@@ -43,27 +43,35 @@ def joined(caveats: Iterable[Caveat]) -> str | None:
     return "; and ".join(caveat.text for caveat in caveats) or None
 
 
+def one_of_each_kind(*caveats: Caveat) -> list[Caveat]:
+    """The first caveat of each kind."""
+    first: dict[str, Caveat] = {}
+    for caveat in caveats:
+        first.setdefault(caveat.kind, caveat)
+    return list(first.values())
+
+
 def means_only(method: str) -> ValueError:
     """The refusal of a method that is asked for more than means."""
     return ValueError(
         f"method={method!r} gives only means, and no quantile or service level; "
-        "use method='refined' or simulate"
+        "leave method out, or call simulate"
     )
 
 
-class AnalyticDistribution(Protocol):
-    """The distribution of the turnover time by a formula. It checks no argument and never warns."""
+class TurnoverTimes(Protocol):
+    """The distribution of the turnover time. It checks no argument and never warns."""
 
-    def quantile(self, share: float, waits: float = 1.0) -> float:
-        """The quantile, with every wait for a robot or at a station multiplied by ``waits``."""
+    def quantile(self, share: float) -> float:
+        """The time within which that fraction of the tasks is done."""
         ...
 
-    def on_time(self, seconds: float, waits: float = 1.0) -> float:
-        """The fraction of the tasks that are done within that time, likewise."""
+    def on_time(self, seconds: float) -> float:
+        """The fraction of the tasks that are done within that time."""
         ...
 
-    def caveats(self, share: float) -> list[Caveat]:
-        """Why that quantile may be more than 5% off. This costs several times as much."""
+    def caveats(self, share: float | None) -> list[Caveat]:
+        """Why that quantile may be more than 5% off. For None, why a service level may be off."""
         ...
 
 
@@ -88,10 +96,10 @@ class ByNode(Mapping[str, float]):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
-    """Stationary (long-run) means for one fleet, and by the refined method its quantiles too.
+    """Stationary (long-run) means for one fleet, and by most methods its quantiles too.
 
     Attributes:
-        method: How they were computed.
+        method: Where the means came from: "refined", "simulation", "paper" or "exact".
         robots: The fleet.
         external_wait: The external waiting time: seconds from a task's arrival to getting a robot.
         inner_time: The inner processing time: seconds from then until it is done (``done_after``).
@@ -100,8 +108,9 @@ class Result:
         utilisation: The busy fraction of a station's servers, the fraction of time that a node
             with ``speed`` is not empty, and 0 for an infinite-server node.
         adjusted_rate: λ_LC, the lost-customers model's offered rate; from the paper's method only.
-        doubt: The text of any warning on why the turnover time may be more than 5% off. None if
-            there is no reason to think so.
+        doubt: The text of any warning on why the turnover time may be wrong, or None.
+        half_width: If they were simulated, half of each estimate's 95% confidence interval, by
+            field name. Those of "queue_length" and "utilisation" are in turn read by node name.
     """
 
     method: str
@@ -113,7 +122,8 @@ class Result:
     utilisation: Mapping[str, float]
     adjusted_rate: float | None = None
     doubt: str | None = None
-    _analytic: AnalyticDistribution | None = field(default=None, compare=False)
+    half_width: Mapping[str, Any] = field(default_factory=lambda: FrozenMap({}))
+    _times: TurnoverTimes | None = field(default=None, compare=False)
 
     @property
     def turnover(self) -> float:
@@ -123,13 +133,17 @@ class Result:
     def quantile(self, share: float) -> float:
         """The turnover time that this fraction of the tasks stays within, such as 0.95.
 
+        The default method takes it from the refined formula within that formula's range, and
+        otherwise simulates until it is good to a few per cent.
+
         Warns:
-            AccuracyWarning: If it may be more than 5% off.
+            AccuracyWarning: If ``method="refined"`` was asked for outside that range, or no
+                affordable simulation settles it.
 
         Raises:
             ValueError: For the paper's method and the exact one, which give only means.
         """
-        distribution = self._analytic_distribution()
+        distribution = self._turnover_times()
         share = checks.fraction("quantile", share)
         warn(distribution.caveats(share))
         return distribution.quantile(share)
@@ -138,25 +152,24 @@ class Result:
         """The service level: the fraction of tasks with at most this turnover time.
 
         Warns:
-            AccuracyWarning: If the time at which that fraction is reached may be more than 5% off.
+            AccuracyWarning: As ``quantile`` does.
 
         Raises:
             ValueError: For the paper's method and the exact one, which give only means.
         """
-        distribution = self._analytic_distribution()
+        distribution = self._turnover_times()
         seconds = checks.non_negative("seconds", seconds)
-        share = distribution.on_time(seconds)
-        if seconds:
-            warn(distribution.caveats(share))
-        return share
+        warn(distribution.caveats(None))
+        return distribution.on_time(seconds)
 
-    def _analytic_distribution(self) -> AnalyticDistribution:
-        if self._analytic is None:
+    def _turnover_times(self) -> TurnoverTimes:
+        if self._times is None:
             raise means_only(self.method)
-        return self._analytic
+        return self._times
 
     def _shown(self, mean: str) -> str:
-        return f"{getattr(self, mean):.5g}"
+        interval = f" ± {self.half_width[mean]:.2g}" if self.half_width else ""
+        return f"{getattr(self, mean):.5g}{interval}"
 
     def _source(self) -> str:
         return f"method={self.method!r}" + (", with a warning" if self.doubt else "")

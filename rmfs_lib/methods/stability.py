@@ -1,21 +1,17 @@
 """Which fleets are stable, and what to tell a user whose fleet is not."""
 
-from collections.abc import Sequence
-from typing import Any, Protocol, runtime_checkable
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
 from rmfs_lib import checks
 from rmfs_lib._frozen import Floats
-from rmfs_lib.methods import Solver, SolverFactory
+from rmfs_lib.methods import SolverFactory
 from rmfs_lib.paper.network import Network
-from rmfs_lib.results import Caveat, joined
+from rmfs_lib.results import Caveat, joined, one_of_each_kind
 
 MARGIN = 1e-10  # a load this close to 1 is 1 but for rounding
-FLEET_TOLERANCE = 0.05  # the relative error of a smallest fleet that needs no warning
-CAPACITY_TOLERANCE = 0.05  # and a capacity
-_SIMULATE_FLEET = "call min_robots(method='simulation')"
-_SIMULATE_CAPACITY = "call max_arrival_rate(method='simulation')"
 
 
 class UnstableError(ValueError):
@@ -32,28 +28,18 @@ class UnstableError(ValueError):
         self,
         message: str,
         min_robots: int | None = None,
-        doubt: str | None = None,
         *,
         caveats: Sequence[Caveat] = (),
         node: str | None = None,
     ) -> None:
         self.problem, self.min_robots, self.node = message, min_robots, node
-        self.caveats, self.doubt = caveats, doubt or joined(caveats)
+        self.caveats, self.doubt = caveats, joined(caveats)
         super().__init__(f"{message}; but {self.doubt}" if self.doubt else message)
 
-
-@runtime_checkable
-class Estimator(Protocol):
-    """A solver whose capacities are estimates."""
-
-    @property
-    def margins(self) -> Floats:
-        """The fraction by which each X(n) may be off."""
-        ...
-
-    def cause(self, robots: int) -> str:
-        """Why, for one fleet."""
-        ...
+    def with_caveats(self, caveats: Sequence[Caveat]) -> "UnstableError":
+        """The same error with these caveats too."""
+        both = one_of_each_kind(*caveats, *self.caveats)
+        return UnstableError(self.problem, self.min_robots, caveats=both, node=self.node)
 
 
 def keeps_up(network: Network, capacity: Floats | float) -> Any:
@@ -61,57 +47,65 @@ def keeps_up(network: Network, capacity: Floats | float) -> Any:
     return network.arrival_rate < capacity * (1 - MARGIN)
 
 
-def caveats(network: Network, robots: int, approximation: str | None = None) -> list[Caveat]:
-    """Those of an answer for this fleet: on congestion, and the method's own if it has one."""
-    doubts = {"traffic": doubt_of_traffic(network, robots), "approximation": approximation}
-    return [Caveat(kind, text) for kind, text in doubts.items() if text]
+def bound(network: Network, robots: int) -> float:
+    """A throughput that this fleet cannot exceed, whatever the distributions.
+
+    Those are the asymptotic bounds: the bottleneck's, and that of robots which never queue.
+    """
+    if any(node.speed for node in network.visited):
+        return network.ceiling
+    slowed = network.for_fleet(robots)
+    return min(network.ceiling, robots * slowed.arrival_rate / slowed.offered_load)
+
+
+def traffic_caveats(network: Network, robots: int) -> list[Caveat]:
+    """The caveat of any answer for this fleet, if its congestion is extrapolated."""
+    doubt = doubt_of_traffic(network, robots)
+    return [Caveat("traffic", doubt)] if doubt else []
 
 
 def smallest_stable_fleet(network: Network, make: SolverFactory) -> int:
     """The first N with λ < X(N). No fleet is skipped, because X need not rise with N."""
-    return smallest_with_caveats(network, make)[0]
+    check_bounds(network)
+    if not network.has_traffic:
+        return _smallest(network, make)
+    robots = 1
+    while True:  # the fleet that the trips need lengthens them, until the two agree
+        needed = _smallest(network.for_fleet(robots), make)
+        if needed <= robots:
+            return robots
+        robots = needed
 
 
-def smallest_with_caveats(network: Network, make: SolverFactory) -> tuple[int, list[Caveat]]:
-    """That fleet, and why it may be more than 5% off, if it may."""
+def check_bounds(network: Network) -> None:
+    """Refuse a demand beyond what the bottleneck or congestion allows, for any distributions."""
     if not keeps_up(network, network.ceiling):
         raise no_fleet(network)
-    if not network.has_traffic:
-        robots, doubt = _smallest(network, make)
-        return robots, caveats(network, robots, doubt)
     clogging = float(network.demands @ [node.slowing for node in network.nodes])
     if network.arrival_rate * clogging >= 1:
         raise UnstableError(
             f"no fleet has the capacity for {_per_hour(network.arrival_rate)}: congestion keeps "
             f"the throughput below {_per_hour(1 / clogging)}",
-            caveats=caveats(network, checks.MAX_ROBOTS),
+            caveats=traffic_caveats(network, checks.MAX_ROBOTS),
         )
-    robots = 1
-    while True:  # the fleet that the trips need lengthens them, until the two agree
-        needed, doubt = _smallest(network.for_fleet(robots), make)
-        if needed <= robots:
-            return robots, caveats(network, robots, doubt)
-        robots = needed
 
 
-def _smallest(network: Network, make: SolverFactory) -> tuple[int, str | None]:
+def _smallest(network: Network, make: SolverFactory) -> int:
     size = 32
     while True:
         limit = network.largest_fleet(size)
-        solver, last = make(network, limit), limit < size or size == checks.MAX_ROBOTS
-        capacity = solver.capacity
-        if (stable := np.flatnonzero(keeps_up(network, capacity))).size:
-            first = int(stable[0])
-            slack = int(first * FLEET_TOLERANCE)
-            if last or first + slack <= limit:
-                return first, _doubt_of_smallest(network, solver, first, slack)
-        if last:
+        capacity = make(network, limit).capacity
+        stable = np.flatnonzero(keeps_up(network, capacity))
+        if stable.size:
+            return int(stable[0])
+        if limit < size or size == checks.MAX_ROBOTS:
             break
         size = min(4 * size, checks.MAX_ROBOTS)
     best = int(capacity.argmax())
     reason = f"of all fleets up to {limit:,} robots, {best:,} have the highest capacity"
-    unsure = caveats(network, best, doubt_of_verdict(network, solver, best))
-    raise no_fleet(network, f"{reason}, {_per_hour(capacity[best])}", unsure)
+    raise no_fleet(
+        network, f"{reason}, {_per_hour(capacity[best])}", traffic_caveats(network, best)
+    )
 
 
 def no_fleet(network: Network, reason: str = "", caveats: Sequence[Caveat] = ()) -> UnstableError:
@@ -128,32 +122,24 @@ def no_fleet(network: Network, reason: str = "", caveats: Sequence[Caveat] = ())
 
 
 def unstable(
-    network: Network, make: SolverFactory, robots: int, capacity: float, doubt: str | None = None
+    network: Network,
+    robots: int,
+    capacity: float,
+    smallest: Callable[[], tuple[int, list[Caveat]]],
 ) -> UnstableError:
-    """The error for a fleet that falls short, with what would help. ``doubt`` is the verdict's."""
+    """The error for a fleet that falls short, with the ``smallest`` stable one and its caveats."""
     problem = f"unstable: the capacity of {fleet(robots)} is {_per_hour(capacity)}"
-    own = caveats(network, robots, doubt)
+    own = traffic_caveats(network, robots)
     try:
-        enough, unsure = smallest_with_caveats(network, make)
+        enough, unsure = smallest()
     except UnstableError as error:
-        both = _one_of_each_kind(*error.caveats, *own)
+        both = one_of_each_kind(*error.caveats, *own)
         return UnstableError(f"{problem}, and {error.problem}", caveats=both, node=error.node)
-    if enough < robots and any(node.speed for node in network.visited):
+    advice = f"about {enough:,} robots may do" if unsure else f"{enough:,} robots would do"
+    if enough < robots:
         advice = f"congestion lowers the capacity, and the smallest stable fleet is {enough:,}"
-    else:
-        if enough <= robots:  # a simulation has found the estimate to be short
-            enough = robots + 1
-            unsure.append(Caveat("approximation", f"that is a guess; {_SIMULATE_FLEET}"))
-        advice = f"about {enough:,} robots may do" if unsure else f"{enough:,} robots would do"
     message = f"{problem}, but demand is {_per_hour(network.arrival_rate)}; {advice}"
-    return UnstableError(message, enough, caveats=_one_of_each_kind(*own, *unsure))
-
-
-def _one_of_each_kind(*found: Caveat) -> list[Caveat]:
-    first: dict[str, Caveat] = {}
-    for caveat in found:
-        first.setdefault(caveat.kind, caveat)
-    return list(first.values())
+    return UnstableError(message, enough, caveats=one_of_each_kind(*own, *unsure))
 
 
 def doubt_of_traffic(network: Network, robots: int) -> str | None:
@@ -169,50 +155,6 @@ def extrapolated(trusted: int) -> str:
         f"on these roads, congestion is extrapolated for the traffic of more than {trusted:,} "
         "robots at work; check the trips in a simulator of robot movement"
     )
-
-
-def doubt_of_capacity(solver: Solver, robots: int) -> str | None:
-    """Why X(N) may be more than 5% off, if it may."""
-    if not isinstance(solver, Estimator) or solver.margins[robots] <= CAPACITY_TOLERANCE:
-        return None
-    return (
-        f"the capacity may be off by {amount(solver.margins[robots])}: {solver.cause(robots)}; "
-        f"{_SIMULATE_CAPACITY}"
-    )
-
-
-def doubt_of_verdict(network: Network, solver: Solver, robots: int) -> str | None:
-    """Why the fleet may be stable although it seems not, or the reverse, if it may."""
-    if not isinstance(solver, Estimator) or not _too_close(network, solver, robots):
-        return None
-    return (
-        f"the demand is too close to the estimated capacity to tell whether a fleet of {robots:,} "
-        f"is stable: {solver.cause(robots)}; {_SIMULATE_CAPACITY}"
-    )
-
-
-def _doubt_of_smallest(network: Network, solver: Solver, first: int, slack: int) -> str | None:
-    edges = first - slack - 1, min(first + slack, len(solver.capacity) - 1)
-    if not isinstance(solver, Estimator) or not any(_too_close(network, solver, n) for n in edges):
-        return None
-    return (
-        f"the smallest stable fleet may not be {first:,}, since the capacity is an estimate: "
-        f"{solver.cause(first)}; {_SIMULATE_FLEET}"
-    )
-
-
-def _too_close(network: Network, solver: Any, robots: int) -> bool:
-    """Whether the demand lies within the capacity's margin, and below what bounds any capacity."""
-    capacity, spread = solver.capacity[robots], np.exp(solver.margins[robots])
-    most = min(capacity * spread, network.ceiling)
-    if not any(node.speed for node in network.visited):
-        most = min(most, robots / network.demands.sum())
-    return bool(keeps_up(network, most) and not keeps_up(network, capacity / spread))
-
-
-def amount(margin: float) -> str:
-    """A margin in words. A large one says only that the error may be large."""
-    return "30% or more" if margin > 0.3 else f"about {margin:.0%}"
 
 
 def fleet(robots: int) -> str:

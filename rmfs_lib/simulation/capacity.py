@@ -20,6 +20,7 @@ LONGEST_DAY = 2_000_000  # tasks; the switches between shifts hardly matter in a
 QUICK_DAY = 40_000  # the same for a quick measurement
 FULL_BACKLOG = 500  # lines that fill a visit, at most, where only full visits are measured
 MAX_VISITS = 1e9  # a load still undecided by then is within about 0.03% of 1
+CLOSE_CALL = 0.005  # a smaller effort may leave a load undecided only at this half-width
 
 
 def at_mean_rate(network: Network, operations: Operations | None) -> Network:
@@ -29,17 +30,22 @@ def at_mean_rate(network: Network, operations: Operations | None) -> Network:
 
 
 def max_arrival_rate(
-    network: Network, robots: int, operations: Operations | None
+    network: Network, robots: int, operations: Operations | None, precision: float = PRECISION
 ) -> tuple[float, list[Caveat]]:
-    """What ``rmfs_lib.max_arrival_rate`` returns and warns of with ``method="simulation"``."""
+    """The simulated capacity of ``rmfs_lib.max_arrival_rate``, and what to warn of."""
     operations = checked_operations(operations)
     robots = checked_network(network).checked_fleet(robots)
-    rate, half_width = measure(network, robots, None, PRECISION, operations, decide=False)
-    caveats = stability.caveats(network, robots)
-    if half_width > 5 * PRECISION * rate:
+    rate, half_width = measure(network, robots, None, precision, operations, decide=False)
+    caveats = stability.traffic_caveats(network, robots)
+    if half_width > 5 * precision * rate:
         text = f"the simulated capacity is good only to ±{half_width / rate:.2%}"
         caveats.append(Caveat("sampling", text))
     return rate, caveats
+
+
+def bound(network: Network, robots: int, operations: Operations | None = None) -> float:
+    """A throughput that this fleet cannot exceed, whatever the distributions."""
+    return operations.ceiling(network) if operations else stability.bound(network, robots)
 
 
 def measure(
@@ -54,9 +60,10 @@ def measure(
 ) -> tuple[float, float]:
     """X(N) and its 95% half-width, to that precision.
 
-    To ``decide``, it also goes on until the demand is clearly to one side. Infinite-server and
-    processor-sharing nodes are insensitive, so only general stations and operations need a
-    simulation. Its seed is fixed, so that a fleet's stability does not depend on the user's.
+    To ``decide``, it also goes on until the demand is clearly to one side. It gives that up after
+    ``effort`` visits only if the load is then within 1% of 1, and otherwise after ``MAX_VISITS``.
+    Only general stations and operations need a simulation. Its seed is fixed, so that a fleet's
+    stability does not depend on the user's.
     A ``quick`` one takes a few days under shifts at their word, although they may be a little off.
     """
     network = network.for_fleet(robots)
@@ -89,9 +96,9 @@ def measure(
         if short < LONGEST_DAY / 4:
             length = max(short, QUICK_DAY) if quick else short
             rough = Replications(network, robots, 0, 2, length, operations)
-            capacity, _ = _run(network, rough, relaxation, executor, precision, False, effort, 2)
-            if quick or capacity > 1.4 * network.arrival_rate:
-                return capacity, 0.0
+            most, width = _run(network, rough, relaxation, executor, precision, False, effort, 2)
+            if quick or most > 1.4 * network.arrival_rate:
+                return most, 0.0 if most > network.arrival_rate else width
     count = REPLICATIONS if effort == MAX_VISITS else 2  # each takes time to start
     replications = Replications(network, robots, 0, count, LONGEST_DAY, operations)
     return _run(network, replications, relaxation, executor, precision, decide, effort)
@@ -143,23 +150,27 @@ def _run(
     relaxation = significant(relaxation)
     tasks = shares * max(2000, math.ceil(20 * relaxation))
     operations = replications.operations
-    ceiling = operations.ceiling(network) if operations else network.ceiling
+    ceiling = bound(network, replications.robots, operations)
     while True:
         replications.run_to(tasks, executor)
         totals = batch_means.Batches.cut(replications.members, relaxation / step).totals
         capacity, half_width = map(float, batch_means.ratio(totals[:, TASKS], totals[:, ELAPSED]))
         missed = rare_events.missed_work(network, totals[:, TASKS].sum())
-        half_width = math.hypot(half_width, capacity * missed)
+        capacity, half_width = min(capacity, ceiling), math.hypot(half_width, capacity * missed)
         decided = abs(capacity - network.arrival_rate) > 2 * half_width
         decided |= not (decide and stability.keeps_up(network, ceiling))
         settled = decided and half_width <= precision * capacity
-        if settled or half_width < 1e-6 * capacity or tasks * network.visits.sum() > effort:
-            return min(capacity, ceiling), half_width
+        allowed = effort if decided or half_width <= CLOSE_CALL * capacity else MAX_VISITS
+        if settled or half_width < 1e-6 * capacity or tasks * network.visits.sum() > allowed:
+            return capacity, half_width
         tasks *= 2
 
 
 def has_product_form(network: Network, robots: int, operations: Operations | None) -> bool:
-    """Whether the capacity is known exactly. Only FCFS nodes must be exponential."""
+    """Whether the capacity is known exactly. Only FCFS nodes must be exponential.
+
+    A ``cycle`` changes nothing: a battery's level is a class of robot, which only routing sees.
+    """
     stations = [node for node in network.visited if node.is_station]
     exponential = all(n.held == 1 and (n.scv == 1 or n.servers >= robots) for n in stations)
     return exponential and not (operations and _bears_on_capacity(operations))

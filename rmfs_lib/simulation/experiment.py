@@ -59,6 +59,9 @@ def simulate(
         executor: Any ``concurrent.futures`` executor. By default a thread for each core. A run
             has 4 to 32 replications, the more the longer it is, and can use no more workers.
 
+    Warns:
+        ShortRunWarning: If the run is too short to trust, or the load too near 1 to tell.
+
     Raises:
         UnstableError: If the mean arrival rate is not below the fleet's capacity.
     """
@@ -68,12 +71,15 @@ def simulate(
     limit, precision = _checked_effort(tasks, precision, max_tasks)
     executor = checked_executor(executor)
     try:
-        run = Experiment(network, robots, seed, limit, precision, executor, operations).until()
+        experiment = Experiment(network, robots, seed, limit, precision, executor, operations)
     except stability.UnstableError:
         raise stable_fleet.unstable(network, robots, operations, executor) from None
+    run = experiment.until()
     warn(run.caveats)
     reached = run.half_width["turnover"] / run.turnover
-    if not run.reliable:
+    if not experiment.stable:
+        problem = "cannot be trusted: the load is too near 1 to tell whether the fleet is stable"
+    elif not run.reliable:
         problem = f"are too few to trust {run._shortfall}; about {run.tasks_needed:,} are needed"
     elif precision and reached > precision:
         problem = f"gave ±{reached:.2%}, not ±{precision:.2%}; raise max_tasks to go on"
@@ -89,9 +95,13 @@ class Experiment:
     It runs for ``limit`` tasks, or fewer for a ``precision``. A ``sequential`` one is for a test
     that may stop early: it has few replications, looks at them soon, and uses control variates.
 
+    Attributes:
+        capacity: The fleet's, in tasks a second, as far as it was measured.
+        stable: False if the load is too near 1 to tell.
+
     Raises:
-        UnstableError: If the fleet is unstable, or that cannot be told within ``effort`` visits.
-            See ``capacity.measure``, also for ``quick``.
+        UnstableError: If the fleet is clearly unstable. See ``capacity.measure`` for ``effort``
+            and ``quick``.
     """
 
     def __init__(
@@ -112,8 +122,13 @@ class Experiment:
         most, half_width = capacity.measure(
             network, robots, executor, 1, operations, True, effort, quick
         )
-        if not stability.keeps_up(network, most - 2 * half_width):
+        highest = min(most + 2 * half_width, capacity.bound(network, robots, operations))
+        if not stability.keeps_up(network, highest):
             raise stability.UnstableError(f"a fleet of {robots:,} is unstable")
+        self.stable = bool(stability.keeps_up(network, most - 2 * half_width))
+        if not self.stable:  # the run is planned for the case that it is
+            most = (network.arrival_rate + highest) / 2
+        self.capacity = most
         slowed = congestion.at_work(network, robots)  # near enough for planning the run
         queues = self.queue_relaxation = queue_relaxation(slowed, robots, operations, most)
         room = 0 if quick else limit if sequential else math.inf

@@ -57,7 +57,7 @@ class Replications:
         if self.controlled:
             control_variates.set_weights(self.model, network, robots)
         self.step_tasks = float(self.day.rules["step_tasks"][0]) if self.day else 1.0
-        self._robots, self._warm_up = robots, math.ceil(warm_up / self.step_tasks)
+        self.robots, self._warm_up = robots, math.ceil(warm_up / self.step_tasks)
         self._seeds = np.random.SeedSequence(seed, spawn_key=(int(saturated > 0),)).spawn(count)
         visits = significant(1 + network.visits.sum())  # of one task, with that to the pool
         self._job = max(1, int(VISITS_PER_JOB / visits / self.step_tasks))
@@ -105,7 +105,7 @@ class Replications:
         if not self.members:
             slot = math.ceil(steps / (self.count * SLOTS))
             self.members = [
-                Replication(self.model, self._robots, seed, slot, self.day, self.controlled)
+                Replication(self.model, self.robots, seed, slot, self.day, self.controlled)
                 for seed in self._seeds
             ]
         for member in self.members:  # an early first look must not cut the warm-up short

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from rmfs_lib import checks
 from rmfs_lib.operations import Operations
@@ -31,8 +30,6 @@ class Run(Result):
     say nothing about other orders; ``resample_days`` does.
 
     Attributes:
-        half_width: Half of each estimate's 95% interval, by field name. Those of
-            "queue_length" and "utilisation" are in turn read by node name.
         tasks: Tasks simulated, with the warm-up.
         warm_up: How many of them were left out of the estimates.
         tasks_needed: About how many it takes for the intervals to be trusted.
@@ -42,7 +39,6 @@ class Run(Result):
         robots_at_work: How many are at work, on average, as one sets off. They make the congestion.
     """
 
-    half_width: Mapping[str, Any]
     tasks: int
     warm_up: int
     tasks_needed: int
@@ -161,9 +157,6 @@ class Run(Result):
         if self._by_cutoffs is None:
             raise ValueError("on_time needs seconds, or a run with Operations(cutoffs=...)")
         return self._by_cutoffs
-
-    def _shown(self, mean: str) -> str:
-        return f"{super()._shown(mean)} ± {self.half_width[mean]:.2g}"
 
     def _source(self) -> str:
         source = f"{self.tasks:,} simulated tasks" + (", per order" if self.operations else "")

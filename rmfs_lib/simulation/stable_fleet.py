@@ -1,13 +1,15 @@
 """The smallest stable fleet where no formula tells, and what to say of an unstable one."""
 
+import math
 from concurrent.futures import Executor
-from functools import cache
+from functools import cache, partial
 
-from rmfs_lib import _search, checks
+from rmfs_lib import _progress, _search, checks
 from rmfs_lib.methods import stability
 from rmfs_lib.methods.refined import early_release
+from rmfs_lib.methods.refined.validity import Validity
 from rmfs_lib.methods.stability import UnstableError
-from rmfs_lib.operations import DAY, HOUR, Operations, Timetable
+from rmfs_lib.operations import DAY, Operations, Timetable
 from rmfs_lib.paper.network import Network
 from rmfs_lib.paper.solver import PaperSolver
 from rmfs_lib.results import Caveat
@@ -15,6 +17,29 @@ from rmfs_lib.simulation import capacity
 from rmfs_lib.simulation.destinations import Destinations
 
 EFFORT = 3e7  # visits for each fleet on the way
+PATIENT = 8  # times as many go into a small fleet that those leave undecided
+RESOLUTION = 100  # a smallest fleet is sought to one robot in so many
+
+
+def by_formula(network: Network) -> int | None:
+    """The refined method's smallest stable fleet, if no error within its range would change it.
+
+    Raises:
+        UnstableError: If a bound shows that no fleet is stable.
+    """
+    stability.check_bounds(network)
+    validity = Validity(network)
+    if validity.of_capacity(checks.MAX_ROBOTS):
+        return None
+    try:
+        robots = stability.smallest_stable_fleet(network, early_release.solver)
+    except UnstableError:
+        return None
+    for fleet in range(max(robots - 1, 1), robots + 1):
+        most = early_release.solver(network.for_fleet(fleet), fleet).capacity[fleet]
+        if validity.of_verdict(fleet, most):
+            return None
+    return robots
 
 
 def smallest(
@@ -24,45 +49,91 @@ def smallest(
     too_few: int = 0,
     effort: float = EFFORT,
 ) -> tuple[int, list[Caveat]]:
-    """The first fleet above ``too_few`` that is stable, and why it may be another.
+    """The first fleet above ``too_few`` that simulation finds stable, and why it may be another.
 
     Raises:
-        UnstableError: If there is none, or doubling the fleet no longer helps.
+        UnstableError: If there is none.
     """
     network = capacity.at_mean_rate(network, operations)
     check_stations(network, operations)
-    if not too_few and capacity.has_product_form(network, checks.MAX_ROBOTS, operations):
-        return stability.smallest_with_caveats(network, PaperSolver)
-    rate, largest = network.arrival_rate, network.largest_fleet(checks.MAX_ROBOTS)
-
-    @cache
-    def bounds(robots: int) -> tuple[float, float]:
-        if not robots:
-            return 0.0, 0.0
-        most, half_width = capacity.measure(
-            network, robots, executor, 0.02, operations, True, effort
-        )
-        return most - 2 * half_width, most + 2 * half_width
-
-    def keeps_up(robots: int) -> bool:
-        return bool(stability.keeps_up(network, sum(bounds(robots)) / 2))
-
-    low, high = too_few, min(2 * too_few + 1, largest)
-    while not keeps_up(high):
-        most = bounds(high)[1]
-        gain = max(most - bounds(low)[0], 0.001 * most)
-        # Near its bound the gap to it at least halves with each doubling, so little more will come.
-        if high == largest or (gain < 0.2 * most and most + 3 * gain < rate):
-            raise _no_fleet(network, operations, "in simulation, more robots would not help enough")
-        low, high = high, min(2 * high, largest)
-    below, above = (sum(bounds(fleet)) / 2 for fleet in (low, high))
-    guess = round(low + (high - low) * (rate - below) / (above - below))
-    robots = _search.smallest(keeps_up, range(low + 1, high + 1), guess, 1 + guess // 50) or high
-    caveats = stability.caveats(network, robots)
-    if not bounds(robots)[0] > rate > bounds(robots - 1)[1]:
+    if not operations:
+        stability.check_bounds(network)
+    if capacity.has_product_form(network, checks.MAX_ROBOTS, operations):
+        robots = stability.smallest_stable_fleet(network, PaperSolver)
+        if robots > too_few:
+            return robots, stability.traffic_caveats(network, robots)
+    robots, decided = _searched(network, operations, executor, too_few, effort)
+    if not (decided or operations) and effort == EFFORT and robots < RESOLUTION:
+        robots, decided = _searched(network, operations, executor, too_few, PATIENT * effort)
+    caveats = stability.traffic_caveats(network, robots)
+    if not decided:
         text = f"the smallest stable fleet is about {robots:,}; simulation cannot tell it exactly"
         caveats.append(Caveat("sampling", text))
     return robots, caveats
+
+
+def _searched(
+    network: Network,
+    operations: Operations | None,
+    executor: Executor | None,
+    too_few: int,
+    effort: float,
+) -> tuple[int, bool]:
+    """The first fleet whose estimated capacity is enough, and whether the intervals confirm it."""
+    rate, largest = network.arrival_rate, network.largest_fleet(checks.MAX_ROBOTS)
+    jams = any(node.speed for node in network.visited)
+    # Otherwise the capacity rises to a bound that the demand is known to be under.
+    may_level_off = jams or bool(
+        operations and (network.has_traffic or operations.ceiling(network) == math.inf)
+    )
+    # Highly variable times hide what more robots bring, until there are many more than their scv.
+    telling = 4 * (1 + max(node.scv for node in network.visited))
+
+    @cache
+    def limits(robots: int) -> tuple[float, float]:
+        most = capacity.bound(network, robots, operations) if robots else 0.0
+        if not stability.keeps_up(network, most):
+            return 0.0, most
+        most, half_width = capacity.measure(
+            network, robots, executor, 0.02, operations, True, effort
+        )
+        advance(1)
+        return most - 2 * half_width, most + 2 * half_width
+
+    def keeps_up(robots: int) -> bool:
+        low, high = limits(robots)
+        if stability.keeps_up(network, (low + high) / 2):
+            return True
+        if may_level_off and robots >= max(telling, 2 * guess):
+            gain = max(high - limits(robots // 2)[0], 0.001 * high)
+            # Near its limit the gap to it at least halves with each doubling.
+            if gain < 0.2 * high and high + 3 * gain < rate:
+                raise none_will_do
+        return False
+
+    none_will_do = _no_fleet(network, operations, "in simulation, more robots do not help enough")
+    guess = _first_guess(network, operations, too_few, jams)
+    stride = 1 + guess // (4 if operations else 50)
+    with _progress.bar("seeking the smallest stable fleet", unit=" fleets") as advance:
+        fleets = range(too_few + 1, largest + 1)
+        robots = _search.smallest(keeps_up, fleets, guess, stride, short_strides=jams)
+        if robots is None:
+            raise none_will_do
+        slack = robots // RESOLUTION
+        above, below = min(robots + slack, largest), robots - slack - 1
+        fewer_fail = below <= too_few or not stability.keeps_up(network, limits(below)[1])
+        return robots, limits(above)[0] > rate and fewer_fail
+
+
+def _first_guess(network: Network, operations: Operations | None, too_few: int, jams: bool) -> int:
+    """Where a search starts. Where robots can jam, it must start below the stable fleets."""
+    if operations:
+        return max(2 * too_few, math.ceil(operations.per_line(network).offered_load), 1)
+    try:
+        guess = stability.smallest_stable_fleet(network, early_release.solver)
+    except UnstableError:
+        guess = math.ceil(network.offered_load)
+    return max(guess // 2 if jams else guess, too_few + 1)
 
 
 def check_stations(network: Network, operations: Operations | None) -> None:
@@ -104,23 +175,17 @@ def unstable(
     """The error for a fleet that falls short, with the fleet that would do."""
     network = capacity.at_mean_rate(network, operations)
     most, _ = capacity.measure(network, robots, executor, 0.005, operations, False, EFFORT / 4)
-    fleet, rate = stability.fleet(robots), network.arrival_rate
-    if operations:
-        period, seconds = _period(operations), operations.week.period
-        even = f", even with {operations.full_visit:,} a visit" if operations.pod_coverage else ""
-        problem = (
-            f"unstable: {fleet} can clear {most * seconds:,.0f} tasks a {period} under these "
-            f"operations{even}, but a mean {period} brings {rate * seconds:,.0f}"
-        )
-    else:
-        exact = capacity.has_product_form(network, checks.MAX_ROBOTS, None)
-        crowding = any(node.speed for node in network.visited)  # a smaller fleet may be the cure
-        if exact or crowding:
-            return stability.unstable(network, early_release.solver, robots, most)
-        problem = (
-            f"unstable: the capacity of {fleet} is {most * HOUR:.6g} tasks/h, "
-            f"but demand is {rate * HOUR:.6g}"
-        )
+    if not operations:
+        jams = any(node.speed for node in network.visited)  # a smaller fleet may then be the cure
+        cure = partial(smallest, network, None, executor, 0 if jams else robots)
+        return stability.unstable(network, robots, most, cure)
+    period, seconds = _period(operations), operations.week.period
+    even = f", even with {operations.full_visit:,} a visit" if operations.pod_coverage else ""
+    problem = (
+        f"unstable: {stability.fleet(robots)} can clear {most * seconds:,.0f} tasks a {period} "
+        f"under these operations{even}, but a mean {period} brings "
+        f"{network.arrival_rate * seconds:,.0f}"
+    )
     try:
         enough, caveats = smallest(network, operations, executor, robots)
     except UnstableError as error:

@@ -106,8 +106,12 @@ class Evaluator:
     def meets(self, robots: int) -> bool:
         """Whether the verdict is MEETS or, under a rule ``by_estimate``, leans that way."""
         if self.verdict(robots) is Verdict.UNDECIDED and self.rule.by_estimate:
-            return self.target.excess(self.runs[robots])[0] <= self.bias
+            return self.is_stable(robots) and self.target.excess(self.runs[robots])[0] <= self.bias
         return self.verdicts[robots] is Verdict.MEETS
+
+    def is_stable(self, robots: int) -> bool:
+        """Whether a fleet that has a run was shown to be stable, and is not too close to call."""
+        return self._experiments[robots].stable or self.verdicts[robots] is Verdict.MEETS
 
     def verdict(self, robots: int) -> Verdict:
         """On which side of the target the fleet's interval lies.

@@ -5,8 +5,6 @@ from concurrent.futures import Executor
 
 from rmfs_lib import _search, checks
 from rmfs_lib._frozen import FrozenMap
-from rmfs_lib.methods import stability
-from rmfs_lib.methods.refined import early_release
 from rmfs_lib.methods.stability import UnstableError
 from rmfs_lib.operations import HOUR
 from rmfs_lib.operations.day import Operations, checked_operations
@@ -82,17 +80,10 @@ def rough_fleet(evaluator: Evaluator, fleets: range, guess: int) -> int | None:
 
 def min_stable_fleet(evaluator: Evaluator) -> int:
     """By the refined method under steady demand, and by simulation where that cannot tell."""
-    if evaluator.operations is None:
-        try:
-            robots, caveats = stability.smallest_with_caveats(
-                evaluator.network, early_release.solver
-            )
-            if all(caveat.kind == "traffic" for caveat in caveats):
-                return robots
-        except UnstableError as error:
-            if all(caveat.kind == "traffic" for caveat in error.caveats):
-                raise
     network, operations, executor = evaluator.network, evaluator.operations, evaluator.executor
+    robots = None if operations else stable_fleet.by_formula(network)
+    if robots:
+        return robots
     # Half the offered load is too few even if only the near stations are used.
     too_few = math.floor(operations.per_line(network).offered_load / 2) if operations else 0
     return stable_fleet.smallest(network, operations, executor, too_few, STABILITY_VISITS)[0]

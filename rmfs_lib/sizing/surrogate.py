@@ -8,13 +8,16 @@ batch arrivals by longer waits, and cut-offs by their lead time. It knows no pil
 import copy
 import math
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
 from rmfs_lib import _search, checks
 from rmfs_lib.methods import Solver, congestion, stability
 from rmfs_lib.methods.refined import early_release
+from rmfs_lib.methods.refined.distribution import TurnoverDistribution
 from rmfs_lib.methods.refined.solver import RefinedSolver
+from rmfs_lib.methods.refined.validity import Validity
 from rmfs_lib.operations import Operations
 from rmfs_lib.paper.network import Network
 from rmfs_lib.results import Result
@@ -24,7 +27,7 @@ from rmfs_lib.sizing.answers import Sizing, Target
 
 # One queue for all would be a bound, but a far one: a robot picks its station before the drive.
 POOLED = 3
-LEEWAY = 1.06  # the factor by which a figure without a warning may be off
+LEEWAY = 1.06  # the factor by which a figure within the method's range may be off
 
 
 class Surrogate:
@@ -88,7 +91,7 @@ class Surrogate:
         if (result := self.result(robots)) is None:
             return math.inf
         if share := self.target.quantile:
-            return result._analytic_distribution().quantile(share, waits=self._batch_factor)
+            return _distribution(result).quantile(share, waits=self._batch_factor)
         network = self.slowed[robots]
         bare = float(network.timed_visits @ network.means)
         return bare + self._batch_factor * max(result.turnover - bare, 0.0)
@@ -98,14 +101,17 @@ class Surrogate:
         if (result := self.result(robots)) is None:
             return 0.0
         left = max(seconds - self._own_picks, 0)
-        return result._analytic_distribution().on_time(left, waits=self._batch_factor)
+        return _distribution(result).on_time(left, waits=self._batch_factor)
 
     def in_doubt(self, robots: int) -> bool:
-        """Whether the refined method warns of this fleet's figure."""
-        result, share = self.result(robots), self.target.quantile
-        if result and share:
-            return bool(result._analytic_distribution().caveats(share))
-        return bool(result and result.doubt)
+        """Whether this fleet's figure, or its being unstable, is outside the method's range."""
+        result, validity = self.result(robots), Validity(self.network)
+        if result is None:
+            return robots > 0 and bool(
+                validity.of_verdict(robots, self.solver(robots).capacity[robots])
+            )
+        check = validity.of_quantiles if self.target.quantile else validity.of_means
+        return bool(check(result))
 
     def fleet(
         self, seconds: float | None = None, guess: int | None = None, step: int = 1
@@ -150,12 +156,7 @@ class Surrogate:
             return None
         for fleet in (robots - 1, robots):
             apart = abs(math.log(self.figure(fleet) / self.target.seconds))
-            if apart < math.log(2 * LEEWAY if self.in_doubt(fleet) else LEEWAY):
-                return None
-        if self.result(robots - 1) is None and robots > 1:
-            solver = self.solver(robots - 1)
-            load = self.network.arrival_rate / solver.capacity[robots - 1]
-            if load < math.exp(solver.margins[robots - 1]) - 0.02:  # it may well be stable
+            if self.in_doubt(fleet) or apart < math.log(LEEWAY):
                 return None
         return robots
 
@@ -172,8 +173,10 @@ class Calibration:
 
     @classmethod
     def of(cls, surrogate: Surrogate, sizing: Sizing) -> "Calibration | None":
-        """None where the surrogate cannot be brought to agree with the simulation."""
+        """None for a network outside the method's range, or if the two are far apart."""
         robots, target = sizing.robots, sizing.target
+        if Validity(surrogate.network).of_network(robots):
+            return None
         here, fewer = surrogate.figure(robots), surrogate.figure(robots - 1)
         if not (sizing.confirmed and here < fewer):
             return None
@@ -204,6 +207,11 @@ def useful_fleets(network: Network) -> dict[int, Result]:
 def ample_fleet(robots: int) -> int:
     """How far a search goes beyond a fleet that is known to be near."""
     return min(4 * robots + 40, checks.MAX_ROBOTS)
+
+
+def _distribution(result: Result) -> TurnoverDistribution:
+    """That of a result straight from the refined solver."""
+    return cast(TurnoverDistribution, result._times)
 
 
 def _rarely_waits(result: Result) -> bool:

@@ -59,12 +59,12 @@ class Dispersions:
         )
         self._visits = np.where(network.visits > 0, network.visits, np.inf)
 
-    def at(self, population: float, apart: Floats | float = 0.0) -> Dispersion:
-        """For a population that need not be whole. Trips set ``apart`` count as in step (ii)."""
+    def at(self, population: float) -> Dispersion:
+        """The index of dispersion for a population that need not be whole."""
         below, part = int(population), population % 1
         if not part:
-            return self._whole(below, apart)
-        pairs: Any = zip(self._whole(below, apart), self._whole(below + 1, apart), strict=True)
+            return self._whole(below)
+        pairs: Any = zip(self._whole(below), self._whole(below + 1), strict=True)
         return Dispersion(*((1 - part) * low + part * high for low, high in pairs))
 
     def round_trip(self, population: float, queues: Floats) -> RoundTrip:
@@ -82,20 +82,19 @@ class Dispersions:
         served = equivalent.network.demands * (
             closed.throughput[population] - closed.throughput[population - 1]
         )
-        factors = equivalent.busy_factors(population)
+        factors = equivalent.open_factors
         return added, factors, served + factors * (added - served)
 
-    def _whole(self, population: int, apart: Floats | float) -> Dispersion:
+    def _whole(self, population: int) -> Dispersion:
         equivalent, closed = self._equivalent, self._equivalent.closed
         added, factors, shares = self._last_robot(population)
         scale = 1 / max(shares.sum(), 0.1)  # equivalent robots per real one
-        times = shares * scale / self._visits * (1 - apart)
-        kept = 1 - (shares * scale * apart).sum()
+        times = shares * scale / self._visits
         later = self._onward @ self._remaining.solve(times)
         route = equivalent.network.visits @ (
             times**2 * (1 + equivalent.network.scvs) + 2 * times * later
         )
-        route += 1 - 2 * kept**2
+        route -= 1  # the squared mean
 
         queues, relaxation_times = np.zeros(len(times)), np.zeros(len(times))
         for number, group in enumerate(closed.groups):

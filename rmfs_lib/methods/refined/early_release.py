@@ -5,16 +5,14 @@ less. So the overlap is taken off the trips, and afterwards the robots are count
 """
 
 import dataclasses
-from functools import cached_property
 
 import numpy as np
 
-from rmfs_lib._frozen import Floats
-from rmfs_lib.methods.refined.solver import Inside, RefinedSolver
+from rmfs_lib.methods.refined.solver import RefinedSolver
 from rmfs_lib.paper.network import Network
 from rmfs_lib.results import ByNode, Result
 
-TRUSTED, MOST = 0.25, 0.9  # fractions of the driving that the overlap may take
+MOST = 0.9  # of the driving may be taken off
 
 
 def solver(network: Network, up_to: int) -> RefinedSolver:
@@ -29,7 +27,6 @@ class EarlyReleaseSolver(RefinedSolver):
         self._driving = network.demands * np.isinf(network.servers)
         overlap, driving = self._overlaps.sum(), self._driving.sum()
         self._cut = min(overlap / driving, MOST) if driving else 0.0
-        self._excess = max(overlap - TRUSTED * driving, 0) / (network.demands.sum() - overlap)
         kept = 1 - self._cut
         nodes = [
             dataclasses.replace(node, mean=node.mean * kept, scv=node.scv / max(kept, 0.5) ** 2)
@@ -39,16 +36,6 @@ class EarlyReleaseSolver(RefinedSolver):
         ]
         super().__init__(network.replace(nodes=nodes), up_to)
         self._real = network
-
-    @cached_property
-    def margins(self) -> Floats:
-        return np.asarray(super().margins + self._excess)
-
-    def cause(self, robots: int) -> str:
-        if not self._excess:
-            return super().cause(robots)
-        name = self._real.nodes[int(self._overlaps.argmax())].name
-        return f"robots leave {name!r} early, by a time that is long beside their trips"
 
     def solve(self, robots: int) -> Result:
         result, real = super().solve(robots), self._real
@@ -60,8 +47,3 @@ class EarlyReleaseSolver(RefinedSolver):
             inner_time=float(real.timed_share @ lengths / real.arrival_rate + last_picks),
             queue_length=ByNode(real.index, lengths),
         )
-
-    def _doubt(self, inside: Inside) -> str | None:
-        if not self._excess:
-            return inside.doubt
-        return f"the turnover time may be off: {self.cause(inside.robots)}; call simulate"

@@ -7,7 +7,6 @@ case, the wait for a robot and all visits to nodes are taken to be independent.
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,22 +17,6 @@ from rmfs_lib.paper.network import Network, Node
 from rmfs_lib.paper.product_form import ClosedNetwork
 
 HEAVY = 0.999  # beyond this load the wait is all but exponential, and its formula loses digits
-
-
-class Assumptions(NamedTuple):
-    """What can be changed, to see how much a quantile depends on it. Only ``waits`` moves the mean.
-
-    Attributes:
-        waits: A factor on every wait.
-        odds: A factor on the odds of waiting for a robot.
-        slow: See ``ExternalWait.transform``.
-        dependence: All of a task's queueing at nodes is longer by this fraction, or all shorter.
-    """
-
-    waits: float = 1.0
-    odds: float = 1.0
-    slow: float | None = None
-    dependence: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,26 +130,15 @@ class ExternalWait:
         shares, left = trip.means * network.visits, trip.means * (1 + trip.scvs) / 2
         self.residual = float(shares @ (left + trip.later))
         self._longest = self.residual + float(left.max())
-        slow = trip.means * (2 + trip.scvs - network.scvs) / 2 > 1
-        self._slow = shares[slow], left[slow]
 
-    def transform(self, s: Complexes, slow: float | None = None) -> Complexes:
-        """For a task that waits: a geometric number of residual service times, scaled to the mean.
-
-        With ``slow``, a residual service time is exponential instead. But the visits that hold up
-        the fleet for longer than it takes for a task are then so many times as long and as rare.
-        """
+    def transform(self, s: Complexes) -> Complexes:
+        """The transform of a positive wait: a geometric number of residual service times."""
         s = s * (self.mean / self.probability * (1 - self._load) / self.residual)
-        stage = gamma(s, self.residual, 1)
-        if slow:
-            shares, lengths = self._slow[0] / slow, self._slow[1] * slow
-            rest = max(self.residual - shares @ lengths, 0) / (1 - shares.sum())
-            stage = shares @ gamma(s, lengths[:, None], 1) + (1 - shares.sum()) * gamma(s, rest, 1)
-        elif slow is None:
-            known = {visit: gamma(s, *visit) for visit in set(self._visits.values())}
-            service = self._route.transform({name: known[v] for name, v in self._visits.items()})
-            # Near s = 0 the difference would be mostly rounding, and only the mean matters.
-            stage = np.where(abs(s) * self._longest < 1e-4, stage, (1 - service) / s)
+        known = {visit: gamma(s, *visit) for visit in set(self._visits.values())}
+        service = self._route.transform({name: known[v] for name, v in self._visits.items()})
+        # Near s = 0 the difference would be mostly rounding, and only the mean matters.
+        tiny = abs(s) * self._longest < 1e-4
+        stage = np.where(tiny, gamma(s, self.residual, 1), (1 - service) / s)
         return np.asarray((1 - self._load) * stage / (1 - self._load * stage))
 
 
@@ -174,48 +146,34 @@ class Turnover:
     """A task's whole turnover time. It keeps no network, whose φ could prevent pickling.
 
     Attributes:
-        queueing: A task's mean queueing at each node until it is done.
-        waiting: Their sum, with the wait for a robot.
+        waiting: A task's mean wait, for a robot and at each node until it is done.
         bare: The rest of the mean.
     """
 
     def __init__(self, network: Network, visits: dict[str, Visit], external: ExternalWait) -> None:
         self.route, self.visits, self.external = Route(network), visits, external
         by_node = [visits.get(name) for name in network.index]
-        self.queueing = network.timed_visits * [v.queueing if v else 0 for v in by_node]
-        self.waiting = external.mean + float(self.queueing.sum())
+        queueing = network.timed_visits @ [v.queueing if v else 0 for v in by_node]
+        self.waiting = external.mean + float(queueing)
         self.bare = float(network.timed_visits @ [v.mean if v else 0 for v in by_node])
-        self.busiest = network.nodes[int(self.queueing.argmax())].name
 
-    def transform(self, s: Complexes, assumed: Assumptions) -> Complexes:
-        spreads = {-assumed.dependence, assumed.dependence}
-        idle, waited = np.mean([self._inner(s, assumed.waits * (1 + x)) for x in spreads], axis=0)
-        p = self._p_wait(assumed)
-        if p * assumed.waits:
-            stretch = assumed.waits * self.external.probability / p
-            waited = waited * self.external.transform(s * stretch, assumed.slow)
-        return np.asarray((1 - p) * idle + p * waited)
-
-    def atoms(self, assumed: Assumptions) -> dict[float, float]:
-        """The turnover times of tasks that never wait, and that meet constant times only."""
-        idle = 1 - self._p_wait(assumed)
-        return {time: idle * p for time, p in self._inner_atoms.items()}
-
-    def _p_wait(self, assumed: Assumptions) -> float:
-        p = self.external.probability
-        return p * assumed.odds / (1 + p * (assumed.odds - 1))
-
-    def _inner(self, s: Complexes, waits: float) -> Complexes:
-        """The transform of the inner processing time in each of the two cases."""
+    def transform(self, s: Complexes, waits: float) -> Complexes:
+        """The transform of the turnover time, with every wait multiplied by ``waits``."""
         known = {visit: visit.transform(s, waits) for visit in set(self.visits.values())}
         path = self.route.transform({name: known[visit] for name, visit in self.visits.items()})
-        return np.broadcast_to(path, (2, len(s)))
+        idle, waited = np.broadcast_to(path, (2, len(s)))
+        p = self.external.probability
+        if p * waits:
+            waited = waited * self.external.transform(s * waits)
+        return np.asarray((1 - p) * idle + p * waited)
 
     @cached_property
-    def _inner_atoms(self) -> dict[float, float]:
+    def atoms(self) -> dict[float, float]:
+        """The turnover times of tasks that never wait, and that meet constant times only."""
         constant = {
             name: (visit.mean, float(visit.found[0] @ (visit.delays == 0)))
             for name, visit in self.visits.items()
             if visit.scv == 0
         }
-        return self.route.atoms(constant)
+        idle = 1 - self.external.probability
+        return {time: idle * p for time, p in self.route.atoms(constant).items()}

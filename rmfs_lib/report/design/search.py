@@ -5,6 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from rmfs_lib import _search, checks
+from rmfs_lib.methods.refined.validity import Validity
 from rmfs_lib.operations import HOUR, Operations
 from rmfs_lib.paper.network import Network
 from rmfs_lib.report.design.designs import SHORTEST, Design, Site
@@ -43,7 +44,8 @@ class Search:
         found: The designs that meet the target, each with the run of its smallest fleet.
         budget: That of the current stage of the search; see ``start``.
         cut_short: The designs of which it could not afford a run that it wanted.
-        exact: Whether the surrogate needs no calibration: for a mean, under steady demand.
+        exact: Whether the surrogate needs no calibration: for a mean under steady demand, on a
+            network within its range.
     """
 
     def __init__(self, plan: Plan) -> None:
@@ -51,7 +53,8 @@ class Search:
         now = self.site.now
         self.found = {now: plan.run} if plan.sizing and plan.sizing.confirmed else {}
         self.rules = list(dict.fromkeys([now.dispatch, SHORTEST]))
-        self.exact = plan.operations is None and plan.target.quantile is None
+        in_range = not Validity(plan.network).of_network(checks.MAX_ROBOTS)
+        self.exact = in_range and plan.operations is None and plan.target.quantile is None
         self.budget, self.cut_short = Budget(0), set[Design]()
         self._size_left: float = MOST_SIZE
         self._per_busy_robot = 1.0  # the last estimate's fleet, from which the next search starts

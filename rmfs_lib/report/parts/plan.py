@@ -109,7 +109,8 @@ class Plan:
             return None
         if self.owned:
             self.tried(self.owned)
-        stable = fewest = min(self.evaluator.runs)
+        runs = self.evaluator.runs
+        stable = fewest = min(filter(self.evaluator.is_stable, runs), default=max(runs))
         with suppress(UnstableError):
             fewest = min_stable_fleet(self.evaluator)
         unstable = max(robots for robots in self.evaluator.verdicts if robots < stable)
@@ -313,7 +314,7 @@ class Plan:
         robots, anchor, most = self.robots, self.anchor, self.ceiling_growth
         if self.sizing and not self.sizing.confirmed:
             return 0.0
-        if anchor and not stability.doubt_of_capacity(self.surrogate.solver(robots), robots):
+        if anchor:
             growth = _search.most_growth(
                 lambda x: self.estimated(x).figure(robots) <= anchor.level, most, precision=0.001
             )

@@ -1,0 +1,173 @@
+"""The rows of a sweep. Those that must be simulated share runs, by interpolation."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple, cast
+
+from rmfs_lib import _progress
+from rmfs_lib.analysis.analytic import Analytic
+from rmfs_lib.analysis.auto import Auto
+from rmfs_lib.analysis.refined_times import RefinedTimes
+from rmfs_lib.methods import stability
+from rmfs_lib.results import MEANS, Caveat, Result, one_of_each_kind
+
+CAPACITY_PRECISION = 0.003  # of one simulated capacity, so that interpolated ones are good to 1%
+CLOSE_CALL = 0.02  # a fleet with a load this near 1 gets a capacity of its own
+
+# Two simulated fleets stand for all between them if these ratios are at most:
+NEAR_FLEETS = 1.25
+ALIKE_CAPACITIES = 1.01  # each over the refined one
+ALIKE_TIMES = 1.05
+ALIKE_WAITING = 2  # their probabilities of waiting, unless both are under NOBODY
+NOBODY = 1e-3
+
+
+class Row(NamedTuple):
+    """One fleet in a sweep. ``times`` has its figures by column, and is empty if it is unstable."""
+
+    method: str
+    capacity: float
+    times: dict[str, float]
+    caveats: list[Caveat]
+
+    @property
+    def stable(self) -> bool:
+        return bool(self.times)
+
+
+def analytic_row(analytic: Analytic, robots: int, quantile: float | None) -> Row:
+    """A fleet's row by a method that was asked for by name."""
+    capacity, caveats = analytic.capacity(robots)
+    if not stability.keeps_up(analytic.network, capacity):
+        caveats = one_of_each_kind(*caveats, *analytic.shortfall(robots))
+        return Row(analytic.method, capacity, {}, caveats)
+    row = _stable_row(*analytic.analyse(robots), capacity, quantile)
+    # The congestion that counts is that of the robots at work, and not of the whole fleet.
+    of_method = [caveat for caveat in caveats if caveat.kind != "traffic"]
+    return row._replace(caveats=one_of_each_kind(*row.caveats, *of_method))
+
+
+def auto_rows(auto: Auto, fleets: list[int], quantile: float | None) -> dict[int, Row]:
+    """The default method's rows for these fleets, which are in rising order."""
+    rows, to_simulate = {}, []
+    capacities = _capacities(auto, fleets)
+    for robots, (method, capacity) in capacities.items():
+        if not stability.keeps_up(auto.network, capacity):
+            rows[robots] = Row(
+                method, capacity, {}, stability.traffic_caveats(auto.network, robots)
+            )
+            continue
+        found = auto.by_formula(robots)
+        if found and not (quantile and _simulates(found[0], quantile)):
+            rows[robots] = _stable_row(*found, capacity, quantile)
+        else:
+            to_simulate.append(robots)
+    for robots, row in _simulated_rows(auto, to_simulate, quantile).items():
+        rows[robots] = row if not row.stable else row._replace(capacity=capacities[robots][1])
+    return rows
+
+
+def _simulates(result: Result, quantile: float) -> bool:
+    """Whether a refined result would simulate that quantile."""
+    return bool(cast(RefinedTimes, result._times).reason(quantile))
+
+
+def _stable_row(
+    result: Result, caveats: list[Caveat], capacity: float, quantile: float | None
+) -> Row:
+    times = {name: getattr(result, name) for name in MEANS}
+    if result.adjusted_rate is not None:
+        times["adjusted_rate"] = result.adjusted_rate
+    if quantile is not None:
+        distribution = result._turnover_times()
+        times["turnover_quantile"] = distribution.quantile(quantile)
+        caveats = one_of_each_kind(*distribution.caveats(quantile), *caveats)
+    return Row(result.method, capacity, times, caveats)
+
+
+def _capacities(auto: Auto, fleets: list[int]) -> dict[int, tuple[str, float]]:
+    """Each fleet's capacity, after the method that gave it."""
+    refined = {robots: auto.refined.capacity(robots)[0] for robots in fleets}
+    capacities = {robots: ("refined", refined[robots]) for robots in fleets}
+    unknown = [robots for robots in fleets if not auto.knows_capacity(robots)]
+    if not unknown:
+        return capacities
+    from rmfs_lib.analysis import simulated
+
+    @cache
+    def factor(robots: int) -> float:
+        """The simulated capacity over the refined one, which changes slowly with the fleet."""
+        return simulated.capacity(auto.network, robots, CAPACITY_PRECISION)[0] / refined[robots]
+
+    def alike(low: int, high: int) -> bool:
+        return _within(factor(low), factor(high), ALIKE_CAPACITIES)
+
+    for robots, (low, high, weight) in _brackets(unknown, alike, "simulating capacities").items():
+        capacity = refined[robots] * ((1 - weight) * factor(low) + weight * factor(high))
+        if abs(auto.network.arrival_rate / capacity - 1) < CLOSE_CALL:
+            capacity = refined[robots] * factor(robots)
+        capacities[robots] = "simulation", min(capacity, stability.bound(auto.network, robots))
+    return capacities
+
+
+def _simulated_rows(auto: Auto, fleets: list[int], quantile: float | None) -> dict[int, Row]:
+    """The rows of fleets that seem stable, as yet without their capacities."""
+    if not fleets:
+        return {}
+    from rmfs_lib.analysis import simulated
+
+    @cache
+    def row(robots: int) -> Row:
+        try:
+            found = simulated.means(auto.network, robots, simulated.SWEEP_VISITS)
+        except stability.UnstableError:  # by a hair, which only the longer measurement has seen
+            return Row("simulation", auto.network.arrival_rate, {}, [])
+        return _stable_row(*found, 0.0, quantile)
+
+    def alike(low: int, high: int) -> bool:
+        one, other = row(low).times, row(high).times
+        if not (one and other):
+            return False
+        waiting = [max(times["wait_probability"], NOBODY) for times in (one, other)]
+        columns = {"turnover", "turnover_quantile"} & one.keys()
+        return _within(waiting[0], waiting[1], ALIKE_WAITING) and all(
+            _within(one[name], other[name], ALIKE_TIMES) for name in columns
+        )
+
+    rows = {}
+    for robots, (low, high, weight) in _brackets(fleets, alike, "simulating fleets").items():
+        one, other = row(low), row(high)
+        times = {name: x + weight * (other.times[name] - x) for name, x in one.times.items()}
+        caveats = one_of_each_kind(*one.caveats, *other.caveats)
+        rows[robots] = one._replace(times=times, caveats=caveats)
+    return rows
+
+
+def _brackets(
+    fleets: list[int], alike: Callable[[int, int], bool], doing: str
+) -> dict[int, tuple[int, int, float]]:
+    """For each fleet, two around it that are near and ``alike``, and the second one's weight.
+
+    The list is halved until its ends will do for all between them, or are the same fleet.
+    """
+    brackets: dict[int, tuple[int, int, float]] = {}
+    spans = [fleets]
+    with _progress.bar(doing, unit=" fleets", total=len(fleets)) as advance:
+        while spans:
+            span = spans.pop()
+            low, high = span[0], span[-1]
+            if high <= NEAR_FLEETS * low and (alike(low, high) or len(span) <= 2):
+                before = len(brackets)
+                brackets |= {n: (low, high, (n - low) / (high - low)) for n in span[1:-1]}
+                brackets |= {n: (n, n, 0.0) for n in (low, high)}
+                advance(len(brackets) - before)
+            elif len(span) == 2:
+                spans += [[low], [high]]
+            else:
+                middle = len(span) // 2
+                spans += [span[: middle + 1], span[middle:]]
+    return brackets
+
+
+def _within(one: float, other: float, ratio: float) -> bool:
+    return max(one, other) <= ratio * min(one, other)
