@@ -9,6 +9,7 @@ from rmfs_lib.paper.network import Network
 from rmfs_lib.results import Caveat, Result
 
 CAPACITY_PRECISION = 0.002
+HEAVIEST = 0.999  # no affordable run settles a higher load
 
 
 class Auto:
@@ -67,10 +68,19 @@ class Auto:
             raise stable_fleet.unstable(self.network, robots, None, None) from None
 
     def by_formula(self, robots: int) -> tuple[Result, list[Caveat]] | None:
-        """The refined means if they are within their range. Quantiles outside theirs simulate."""
-        if self.validity.of_network(robots):
+        """The refined means if they are within their range. Quantiles outside theirs simulate.
+
+        At a load too near 1 to simulate they are the best there is, if the capacity is exact.
+        """
+        rate, exact = self.network.arrival_rate, self.validity.has_exact_capacity
+        if self.validity.of_network(robots) and not exact:
             return None
-        if not stability.keeps_up(self.network, self.refined.capacity(robots)[0]):
+        most, _ = self.refined.capacity(robots)
+        if not stability.keeps_up(self.network, most):
+            return None
+        if exact and rate > HEAVIEST * most:
+            return self.refined.analyse(robots)
+        if self.validity.of_network(robots):
             return None
         result, caveats = self.refined.analyse(robots, may_simulate=True)
         return None if self.validity.of_means(result) else (result, caveats)

@@ -9,9 +9,9 @@ from rmfs_lib.results import Caveat, TurnoverTimes, one_of_each_kind
 
 
 def outside_range(reason: str) -> Caveat:
-    """The caveat of the refined method where it was asked for by name."""
+    """The caveat of an answer by the refined method, which ``reason`` puts outside its range."""
     text = f"the refined method is outside its range, since {reason}"
-    return Caveat("approximation", f"{text}; leave method out to simulate")
+    return Caveat("approximation", f"{text}; simulate instead")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,6 +1,6 @@
 """The rows of a sweep. Those that must be simulated share runs, by interpolation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from typing import NamedTuple, cast
 
@@ -9,14 +9,18 @@ from rmfs_lib.analysis.analytic import Analytic
 from rmfs_lib.analysis.auto import Auto
 from rmfs_lib.analysis.refined_times import RefinedTimes
 from rmfs_lib.methods import stability
+from rmfs_lib.paper.network import Network
 from rmfs_lib.results import MEANS, Caveat, Result, one_of_each_kind
 
 CAPACITY_PRECISION = 0.003  # of one simulated capacity, so that interpolated ones are good to 1%
 CLOSE_CALL = 0.02  # a fleet with a load this near 1 gets a capacity of its own
+SWEEP_VISITS = 2e9  # for the means of all rows; each may use half of what is left
+FEWEST_VISITS = 3e7  # for one row, however little is left
 
 # Two simulated fleets stand for all between them if these ratios are at most:
 NEAR_FLEETS = 1.25
 ALIKE_CAPACITIES = 1.01  # each over the refined one
+ALIKE_SPARE = 2  # what their capacities leave beyond the demand
 ALIKE_TIMES = 1.05
 ALIKE_WAITING = 2  # their probabilities of waiting, unless both are under NOBODY
 NOBODY = 1e-3
@@ -49,7 +53,7 @@ def analytic_row(analytic: Analytic, robots: int, quantile: float | None) -> Row
 
 def auto_rows(auto: Auto, fleets: list[int], quantile: float | None) -> dict[int, Row]:
     """The default method's rows for these fleets, which are in rising order."""
-    rows, to_simulate = {}, []
+    rows, to_simulate = {}, {}
     capacities = _capacities(auto, fleets)
     for robots, (method, capacity) in capacities.items():
         if not stability.keeps_up(auto.network, capacity):
@@ -61,10 +65,8 @@ def auto_rows(auto: Auto, fleets: list[int], quantile: float | None) -> dict[int
         if found and not (quantile and _simulates(found[0], quantile)):
             rows[robots] = _stable_row(*found, capacity, quantile)
         else:
-            to_simulate.append(robots)
-    for robots, row in _simulated_rows(auto, to_simulate, quantile).items():
-        rows[robots] = row if not row.stable else row._replace(capacity=capacities[robots][1])
-    return rows
+            to_simulate[robots] = capacity
+    return rows | _simulated_rows(auto.network, to_simulate, quantile)
 
 
 def _simulates(result: Result, quantile: float) -> bool:
@@ -102,7 +104,7 @@ def _capacities(auto: Auto, fleets: list[int]) -> dict[int, tuple[str, float]]:
     def alike(low: int, high: int) -> bool:
         return _within(factor(low), factor(high), ALIKE_CAPACITIES)
 
-    for robots, (low, high, weight) in _brackets(unknown, alike, "simulating capacities").items():
+    for robots, (low, high, weight) in _brackets(unknown, alike, "simulating capacities"):
         capacity = refined[robots] * ((1 - weight) * factor(low) + weight * factor(high))
         if abs(auto.network.arrival_rate / capacity - 1) < CLOSE_CALL:
             capacity = refined[robots] * factor(robots)
@@ -110,22 +112,33 @@ def _capacities(auto: Auto, fleets: list[int]) -> dict[int, tuple[str, float]]:
     return capacities
 
 
-def _simulated_rows(auto: Auto, fleets: list[int], quantile: float | None) -> dict[int, Row]:
-    """The rows of fleets that seem stable, as yet without their capacities."""
-    if not fleets:
+def _simulated_rows(
+    network: Network, capacities: dict[int, float], quantile: float | None
+) -> dict[int, Row]:
+    """The rows of fleets that seem stable, from the lightest load to the heaviest."""
+    if not capacities:
         return {}
     from rmfs_lib.analysis import simulated
 
+    visits_left = SWEEP_VISITS
+
     @cache
     def row(robots: int) -> Row:
+        nonlocal visits_left
+        visits = max(visits_left / 2, FEWEST_VISITS)
         try:
-            found = simulated.means(auto.network, robots, simulated.SWEEP_VISITS)
-        except stability.UnstableError:  # by a hair, which only the longer measurement has seen
-            return Row("simulation", auto.network.arrival_rate, {}, [])
-        return _stable_row(*found, 0.0, quantile)
+            result, caveats = simulated.means(network, robots, visits, quantile or simulated.TAIL)
+        except stability.UnstableError:  # by a hair, which only this measurement has seen
+            return Row("simulation", network.arrival_rate, {}, [])
+        found = _stable_row(result, caveats, capacities[robots], quantile)
+        visits_left -= cast(simulated.SimulatedTimes, result._times).visits
+        return found
 
     def alike(low: int, high: int) -> bool:
-        one, other = row(low).times, row(high).times
+        spare = [capacities[robots] - network.arrival_rate for robots in (low, high)]
+        if not _within(spare[0], spare[1], ALIKE_SPARE):
+            return False
+        one, other = row(high).times, row(low).times
         if not (one and other):
             return False
         waiting = [max(times["wait_probability"], NOBODY) for times in (one, other)]
@@ -135,38 +148,36 @@ def _simulated_rows(auto: Auto, fleets: list[int], quantile: float | None) -> di
         )
 
     rows = {}
-    for robots, (low, high, weight) in _brackets(fleets, alike, "simulating fleets").items():
+    for robots, (low, high, weight) in _brackets(list(capacities), alike, "simulating fleets"):
         one, other = row(low), row(high)
         times = {name: x + weight * (other.times[name] - x) for name, x in one.times.items()}
         caveats = one_of_each_kind(*one.caveats, *other.caveats)
-        rows[robots] = one._replace(times=times, caveats=caveats)
+        rows[robots] = Row("simulation", capacities[robots], times, caveats) if times else one
     return rows
 
 
 def _brackets(
     fleets: list[int], alike: Callable[[int, int], bool], doing: str
-) -> dict[int, tuple[int, int, float]]:
-    """For each fleet, two around it that are near and ``alike``, and the second one's weight.
+) -> Iterator[tuple[int, tuple[int, int, float]]]:
+    """Each fleet from the largest down, with two ``alike`` around it, and the second's weight.
 
-    The list is halved until its ends will do for all between them, or are the same fleet.
+    The list is halved until its ends will do for all between them. An end stands for itself.
     """
-    brackets: dict[int, tuple[int, int, float]] = {}
-    spans = [fleets]
-    with _progress.bar(doing, unit=" fleets", total=len(fleets)) as advance:
-        while spans:
-            span = spans.pop()
-            low, high = span[0], span[-1]
-            if high <= NEAR_FLEETS * low and (alike(low, high) or len(span) <= 2):
-                before = len(brackets)
-                brackets |= {n: (low, high, (n - low) / (high - low)) for n in span[1:-1]}
-                brackets |= {n: (n, n, 0.0) for n in (low, high)}
-                advance(len(brackets) - before)
-            elif len(span) == 2:
-                spans += [[low], [high]]
-            else:
-                middle = len(span) // 2
-                spans += [span[: middle + 1], span[middle:]]
-    return brackets
+
+    def below_last(span: list[int]) -> Iterator[tuple[int, tuple[int, int, float]]]:
+        low, high, middle = span[0], span[-1], len(span) // 2
+        if len(span) == 2 or (high <= NEAR_FLEETS * low and alike(low, high)):
+            yield from ((n, (low, high, (n - low) / (high - low))) for n in span[-2:0:-1])
+            yield low, (low, low, 0.0)
+        else:
+            yield from below_last(span[middle:])
+            yield from below_last(span[: middle + 1])
+
+    with _progress.bar(doing, unit=" fleets", total=len(fleets), miniters=1) as advance:
+        yield fleets[-1], (fleets[-1], fleets[-1], 0.0)
+        for bracket in below_last(fleets) if len(fleets) > 1 else ():
+            advance(1)
+            yield bracket
 
 
 def _within(one: float, other: float, ratio: float) -> bool:

@@ -19,8 +19,8 @@ from rmfs_lib.simulation.run import Run
 SEED = 0
 MEAN_ERROR, QUANTILE_ERROR = 0.03, 0.05  # relative; a wider interval gives a warning
 MOST_VISITS = 2e9  # in one run: about half a minute of two cores
-SWEEP_VISITS = 5e8  # the same for each row of a sweep
-TAIL = 0.993  # a run that settles this quantile serves for the usual ones
+STABILITY_VISITS = 5e7  # on which side of the demand a capacity lies
+TAIL = 0.993  # beyond the usual quantiles, and not where a rare detour is likely to put a jump
 FEWEST_BEYOND = 100  # tasks beyond a quantile, without which no run can settle it
 
 
@@ -28,14 +28,16 @@ def capacity(network: Network, robots: int, precision: float) -> tuple[float, li
     """X(N) to that precision, or to a finer one if it takes that to tell the fleet's stability."""
     most, caveats = max_arrival_rate(network, robots, None, precision)
     if abs(network.arrival_rate / most - 1) < 2 * precision:
-        most, _ = measure(network, robots, None, precision, effort=SWEEP_VISITS / 5)
+        most, _ = measure(network, robots, None, precision, effort=STABILITY_VISITS)
     return most, caveats
 
 
 def means(
-    network: Network, robots: int, visits: float = MOST_VISITS
+    network: Network, robots: int, visits: float = MOST_VISITS, tail: float = TAIL
 ) -> tuple[Result, list[Caveat]]:
     """The fleet's means from a run of at most so many ``visits``, and why they may be wrong.
+
+    The result's quantiles share a run that settles the quantile ``tail``.
 
     Raises:
         UnstableError: If the fleet is unstable. It gives no advice.
@@ -47,7 +49,7 @@ def means(
     result = Result(
         method="simulation",
         doubt=joined(caveats),
-        _times=SimulatedTimes(network, robots, visits, run),
+        _times=SimulatedTimes(network, robots, visits, tail, run),
         **{field: getattr(run, field) for field in fields},
     )
     return result, caveats
@@ -56,15 +58,29 @@ def means(
 class SimulatedTimes:
     """The distribution of a stable fleet's turnover time, simulated when it is first asked for.
 
-    One run serves all the quantiles that it settles, and any other gets a run of its own. So no
-    answer depends on what was asked before.
+    One run settles the quantile ``tail``, and serves for all others that it settles too. The rest
+    get a run each, so no answer depends on what was asked before. ``first`` is a run at hand.
     """
 
     def __init__(
-        self, network: Network, robots: int, visits: float = MOST_VISITS, first: Run | None = None
+        self,
+        network: Network,
+        robots: int,
+        visits: float = MOST_VISITS,
+        tail: float = TAIL,
+        first: Run | None = None,
     ) -> None:
         self._network, self._robots, self._limit = network, robots, _most_tasks(network, visits)
-        self._runs = {TAIL: first} if first and _settles(first, TAIL) else {}
+        self._tail = tail
+        spent = first and (_settles(first, tail) or first.tasks >= self._limit)
+        self._runs = {tail: first} if first and spent else {}
+        self._unused_tasks = first.tasks if first and not spent else 0
+
+    @property
+    def visits(self) -> float:
+        """The effort so far: its runs' visits to nodes, and to the pool."""
+        tasks = self._unused_tasks + sum(run.tasks for run in self._runs.values())
+        return significant(tasks * (1 + self._network.visits.sum()))
 
     def quantile(self, share: float) -> float:
         """The time within which that fraction of the tasks is done."""
@@ -72,21 +88,21 @@ class SimulatedTimes:
 
     def on_time(self, seconds: float) -> float:
         """The fraction of the tasks that are done within that time."""
-        return self._run_for(TAIL).on_time(seconds)
+        return self._run_for(self._tail).on_time(seconds)
 
     def caveats(self, share: float | None) -> list[Caveat]:
         """Why that quantile may be more than 5% off. For None, why a service level may be off."""
         if share is None:
-            return _caveats(self._run_for(TAIL), "service level", 0, QUANTILE_ERROR)
+            return _caveats(self._run_for(self._tail), "service level", 0, QUANTILE_ERROR)
         run = self._run_for(share)
         width = _width_of_quantile(run, share)
         return _caveats(run, f"quantile {share:.10g}", width, QUANTILE_ERROR)
 
     def _run_for(self, share: float) -> Run:
-        if share != TAIL:
-            shared = self._run_for(TAIL)
+        if share != self._tail:
+            shared = self._run_for(self._tail)
             hopeless = min(share, 1 - share) * self._limit < FEWEST_BEYOND
-            if hopeless or _settles(shared, share) or not shared.reliable:
+            if hopeless or _settles(shared, share) or shared.tasks >= self._limit:
                 return shared
         if share not in self._runs:
             self._runs[share] = _run(
@@ -108,8 +124,13 @@ class SimulatedTimes:
 
 
 def _run(network: Network, robots: int, limit: int, used_up: Callable[[Run], float]) -> Run:
-    """A run of at most ``limit`` tasks. ``used_up`` is its half-width over the error allowed."""
-    experiment = Experiment(network, robots, SEED, limit, MEAN_ERROR / 2, sequential=True)
+    """A run of at most ``limit`` tasks. ``used_up`` is its half-width over the error allowed.
+
+    Whether the fleet is stable gets about a tenth of that effort.
+    """
+    experiment = Experiment(
+        network, robots, SEED, limit, MEAN_ERROR / 2, sequential=True, effort=limit / 2
+    )
     return experiment.until(lambda run: 2 * used_up(run))
 
 
@@ -133,9 +154,9 @@ def _settles(run: Run, share: float) -> bool:
 def _caveats(run: Run, subject: str, width: float, allowed: float) -> list[Caveat]:
     if run.reliable and width <= allowed:
         return run.caveats
-    if run.reliable:
-        problem = f"give the {subject} only to ±{width:.0%}" if width < 1 else "are too few"
-    else:
+    if not run.reliable:
         problem = f"are too few to trust {run._shortfall}"
-    text = f"the {subject} may be off: {run.tasks:,} simulated tasks {problem}; call simulate"
-    return [*run.caveats, Caveat("sampling", f"{text} with more")]
+    else:
+        problem = f"give it only to ±{width:.1%}" if width < 1 else "are too few to tell it"
+    text = f"the {subject} may be off: {run.tasks:,} simulated tasks {problem}"
+    return [*run.caveats, Caveat("sampling", f"{text}; call simulate with more tasks")]

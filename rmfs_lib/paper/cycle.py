@@ -31,7 +31,7 @@ class Cycle(NamedTuple):
         if _alike(list(turns.values())) and not _passes_two(turns, routing):
             return cls(tuple(turns), 1 / max(turns.values()), at_end=False)
         of_ends = [p / (p + routing[source].get(POOL, 0)) for source, p in turns.items()]
-        if _alike(of_ends) and max(of_ends) < 1:
+        if _alike(of_ends) and all(POOL in routing[source] for source in turns):
             return cls(tuple(turns), 1 / max(of_ends), at_end=True)
         raise ValueError(
             f"cycle={start!r} needs one turn to it on each route, all with the probability "

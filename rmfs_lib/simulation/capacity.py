@@ -3,6 +3,7 @@
 import math
 from concurrent.futures import Executor
 
+from rmfs_lib import _progress
 from rmfs_lib.methods import stability
 from rmfs_lib.operations import Operations, Timetable
 from rmfs_lib.operations.day import checked_operations
@@ -20,7 +21,7 @@ LONGEST_DAY = 2_000_000  # tasks; the switches between shifts hardly matter in a
 QUICK_DAY = 40_000  # the same for a quick measurement
 FULL_BACKLOG = 500  # lines that fill a visit, at most, where only full visits are measured
 MAX_VISITS = 1e9  # a load still undecided by then is within about 0.03% of 1
-CLOSE_CALL = 0.005  # a smaller effort may leave a load undecided only at this half-width
+CLOSE_CALL, DECIDING_VISITS = 0.005, 1e8  # an undecided load with a wider interval gets so many
 
 
 def at_mean_rate(network: Network, operations: Operations | None) -> Network:
@@ -60,8 +61,8 @@ def measure(
 ) -> tuple[float, float]:
     """X(N) and its 95% half-width, to that precision.
 
-    To ``decide``, it also goes on until the demand is clearly to one side. It gives that up after
-    ``effort`` visits only if the load is then within 1% of 1, and otherwise after ``MAX_VISITS``.
+    To ``decide``, it also goes on until the demand is clearly to one side. It gives up after ``effort``
+    visits, or later if the load may then still be over 1% from 1.
     Only general stations and operations need a simulation. Its seed is fixed, so that a fleet's
     stability does not depend on the user's.
     A ``quick`` one takes a few days under shifts at their word, although they may be a little off.
@@ -152,7 +153,9 @@ def _run(
     operations = replications.operations
     ceiling = bound(network, replications.robots, operations)
     while True:
-        replications.run_to(tasks, executor)
+        left = tasks - replications.tasks
+        with _progress.bar("measuring capacity", " tasks", total=left, unit_scale=True) as advance:
+            replications.run_to(tasks, executor, advance)
         totals = batch_means.Batches.cut(replications.members, relaxation / step).totals
         capacity, half_width = map(float, batch_means.ratio(totals[:, TASKS], totals[:, ELAPSED]))
         missed = rare_events.missed_work(network, totals[:, TASKS].sum())
@@ -160,7 +163,8 @@ def _run(
         decided = abs(capacity - network.arrival_rate) > 2 * half_width
         decided |= not (decide and stability.keeps_up(network, ceiling))
         settled = decided and half_width <= precision * capacity
-        allowed = effort if decided or half_width <= CLOSE_CALL * capacity else MAX_VISITS
+        wide_open = not decided and half_width > CLOSE_CALL * capacity
+        allowed = max(effort, DECIDING_VISITS) if wide_open else effort
         if settled or half_width < 1e-6 * capacity or tasks * network.visits.sum() > allowed:
             return capacity, half_width
         tasks *= 2

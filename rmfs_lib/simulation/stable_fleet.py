@@ -63,7 +63,7 @@ def smallest(
         if robots > too_few:
             return robots, stability.traffic_caveats(network, robots)
     robots, decided = _searched(network, operations, executor, too_few, effort)
-    if not (decided or operations) and effort == EFFORT and robots < RESOLUTION:
+    if not (decided or operations or too_few) and effort == EFFORT and robots < RESOLUTION:
         robots, decided = _searched(network, operations, executor, too_few, PATIENT * effort)
     caveats = stability.traffic_caveats(network, robots)
     if not decided:

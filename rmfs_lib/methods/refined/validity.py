@@ -20,11 +20,12 @@ MOST_SCV = 2
 MOST_ROUND_TRIPS = 2  # that one visit to a node lasts, on average
 MOST_TANDEM = 0.35  # of a station's robots go on to another
 MOST_OVERLAP = 0.25  # of the driving: the service that goes on after a robot has left
+LEAST_TRAVEL_SCV = 0.05  # beside a station with an scv below 1, or robots fall into step
 
 # The means, unless all stations are exponential and the roads are free.
 MOST_WAIT = 0.3  # of the turnover time is the wait for a robot
-MOST_WAIT_CONGESTED = 0.15
-MOST_UTILISATION = 0.75  # of any station, if one has an scv above 1 or there is congestion
+MOST_WAIT_IF_ROUGH = 0.15  # the same if a station has an scv above 1, or there is congestion
+MOST_UTILISATION = 0.75  # of any station, in those two cases
 MOST_SLOWING = 0.5  # what congestion adds to the driving
 
 # The capacity, unless all stations are exponential.
@@ -33,17 +34,22 @@ CAPACITY_ERROR = 0.02  # a demand this near the capacity may lie on either side 
 
 # The quantiles.
 SHARES = (0.01, 0.99)
-MOST_WAITING = 0.05  # of the tasks wait for a robot, unless stations are exponential and quick:
+MOST_WAITING = 0.005  # of the tasks wait for a robot, unless stations are exponential and quick:
 QUICK_SERVICE = 1 / 3  # of a round trip, at most
 
 
 class Validity:
-    """Where the refined method can be trusted for one network."""
+    """Where the refined method can be trusted for one network.
+
+    Attributes:
+        has_exact_capacity: Whether X(N) follows from product form.
+    """
 
     def __init__(self, network: Network) -> None:
         self._network = network
         self._stations = [node for node in network.visited if node.is_station]
         self._exponential = all(node.scv == 1 and node.held == 1 for node in self._stations)
+        self.has_exact_capacity = self._exponential and not network.cycle
         self._round_trip = float(network.demands.sum())
 
     def of_network(self, robots: int) -> str | None:
@@ -62,20 +68,19 @@ class Validity:
             return reason
         if self._exponential and not network.has_traffic:
             return None
-        cause = "there is congestion" if network.has_traffic else "a station is not exponential"
+        variable = next((node for node in self._stations if node.scv > 1), None)
+        rough = variable and f"station {variable.name!r} has scv={variable.scv:g}"
+        if network.has_traffic:
+            rough, trips = "there is congestion", np.isinf(network.servers)
+            driving = trips @ np.array(list(result.queue_length.values()))
+            unhindered = network.arrival_rate * network.demands @ trips
+            if driving > (1 + MOST_SLOWING) * unhindered:
+                return f"congestion makes the trips {driving / unhindered - 1:.0%} longer"
         wait = result.external_wait / result.turnover
-        if wait > (MOST_WAIT_CONGESTED if network.has_traffic else MOST_WAIT):
+        if wait > (MOST_WAIT_IF_ROUGH if rough else MOST_WAIT):
+            cause = rough or "a station is not exponential"
             return f"{cause}, and the wait for a robot is {wait:.0%} of the turnover time"
-        if not network.has_traffic:
-            variable = max(self._stations, key=lambda node: node.scv)
-            cause = f"station {variable.name!r} has scv={variable.scv:g}"
-            return self._of_utilisation(cause) if variable.scv > 1 else None
-        trips = np.isinf(network.servers)
-        driving = trips @ np.array(list(result.queue_length.values()))
-        slowing = driving / (network.arrival_rate * network.demands @ trips) - 1
-        if slowing > MOST_SLOWING:
-            return f"congestion makes the trips {slowing:.0%} longer"
-        return self._of_utilisation(cause)
+        return self._of_utilisation(rough) if rough else None
 
     def of_quantiles(self, result: Result) -> str | None:
         """The conditions for that result's service levels, and its quantiles within ``SHARES``."""
@@ -88,7 +93,7 @@ class Validity:
             return "a task can queue at two stations before it is done"
         if result.wait_probability <= MOST_WAITING:
             return None
-        cause = f"{result.wait_probability:.0%} of the tasks wait for a robot"
+        cause = f"{result.wait_probability:.1%} of the tasks wait for a robot"
         if not self._exponential:
             return f"{cause}, and a station is not exponential"
         for node in self._stations:
@@ -103,8 +108,8 @@ class Validity:
         return f"the quantile is not from {SHARES[0]:g} to {SHARES[1]:g}"
 
     def of_capacity(self, robots: int) -> str | None:
-        """The conditions for X(N). With exponential stations it is exact, by product form."""
-        if self._exponential and not self._network.cycle:
+        """The conditions for X(N)."""
+        if self.has_exact_capacity:
             return None
         reason = self.of_network(robots)
         if reason or self._is_textbook(robots) or robots >= FEWEST_ROBOTS:
@@ -153,10 +158,14 @@ class Validity:
             if node.mean > MOST_ROUND_TRIPS * self._round_trip:
                 trips = node.mean / self._round_trip
                 return f"a visit to {node.name!r} lasts as long as {trips:,.1f} round trips"
+        driving = network.demands * np.isinf(network.servers)
         overlaps = network.demands * [1 - node.held for node in network.nodes]
-        if overlaps.sum() > MOST_OVERLAP * (network.demands @ np.isinf(network.servers)):
+        if overlaps.sum() > MOST_OVERLAP * driving.sum():
             name = network.nodes[int(overlaps.argmax())].name
             return f"robots leave {name!r} early, by over a quarter of their driving"
+        regular = next((node for node in self._stations if node.scv < 1), None)
+        if regular and driving @ network.scvs < LEAST_TRAVEL_SCV * driving.sum() * (1 - 1e-9):
+            return f"constant trips let station {regular.name!r} put the robots into step"
         return None
 
     @cached_property
