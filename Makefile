@@ -32,16 +32,13 @@ refresh: $(READY)  ## after a change: store new outputs in notebooks/ and figure
 exact: $(READY)  ## solve the paper's cases again, for notebook 09: 20 minutes and 4 GB
 	$(BIN)/python -m tools.exact_table
 
-calibration: $(READY)  ## simulate networks and fit the refined method's constants: 20 minutes
+calibration: $(READY)  ## simulate warehouses and fit the refined method's constants
 	$(BIN)/python -m tools.random_warehouses calibration
-	$(BIN)/python -m tools.random_networks calibration
 	$(BIN)/python -m tools.calibrate
-	$(BIN)/python -m tools.calibrate_tandem
-	$(BIN)/python -m tools.calibrate_error_bounds
 
 accuracy: $(READY)  ## simulate the other networks, on which it is judged: 15 minutes
 	$(BIN)/python -m tools.random_warehouses accuracy
-	$(BIN)/python -m tools.random_networks accuracy
+	$(BIN)/python -m tools.random_networks
 	$(BIN)/python -m benchmarks accuracy
 
 floors: $(READY)  ## fit traffic to the runs in RAWSim-O; SAMPLES= names a folder of its layouts

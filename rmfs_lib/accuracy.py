@@ -20,14 +20,19 @@ def cases(name: str = "accuracy") -> pd.DataFrame:
     table = stored.table(name)
     sites = [Warehouse(**json.loads(fields)) for fields in table.warehouse]
     return table.assign(
-        network=[site.network() for site in sites],
+        network=[network_in(name, site) for site in sites],
         stations=[site.pick_stations for site in sites],
         load=[site.arrival_rate for site in sites] / table.capacity,
     )
 
 
+def network_in(name: str, site: Warehouse) -> Network:
+    """The site's network in that set. A formula is fitted to what it sees, which is no cycle."""
+    return site.network().replace(cycle=None) if name == "calibration" else site.network()
+
+
 def odd_cases(name: str = "accuracy") -> pd.DataFrame:
-    """The same two sets of lines, loops and networks with rare long trips."""
+    """The "accuracy" set of lines, loops and networks with rare long trips."""
     table = stored.table(f"odd_{name}")
     networks = [built(json.loads(fields)) for fields in table.fields]
     return table.assign(network=networks, load=[n.arrival_rate for n in networks] / table.capacity)
@@ -40,7 +45,10 @@ def built(fields: dict[str, Any]) -> Network:
 
 
 def judged(cases: pd.DataFrame, method: str = "refined") -> pd.DataFrame:
-    """Each case's relative ``error`` in turnover time, inf if called unstable, and ``warns``."""
+    """Each case's relative ``error`` in turnover time, inf if called unstable, and ``warns``.
+
+    The refined method warns where it is outside its range.
+    """
 
     def answer(case: Any) -> tuple[float, bool]:
         try:
@@ -55,5 +63,5 @@ def judged(cases: pd.DataFrame, method: str = "refined") -> pd.DataFrame:
 
 
 def errors(cases: pd.DataFrame, method: str) -> pd.Series:
-    """The errors alone. They include the simulation's own."""
+    """The relative errors in turnover time, which include the simulation's own."""
     return judged(cases, method).error

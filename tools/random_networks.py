@@ -1,11 +1,9 @@
 """Random lines, loops and rare long trips, with simulated turnovers.
 
-``python -m tools.random_networks calibration`` (or ``accuracy``) simulates one of two sets that
-share no case, and stores it. Constants are fitted to the first alone.
+``python -m tools.random_networks`` simulates and stores them. No constant is fitted to these.
 """
 
 import json
-import sys
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -20,7 +18,7 @@ from rmfs_lib.accuracy import built
 from rmfs_lib.simulation import capacity
 
 GROUPS = ("line", "loop", "rare trip")
-SETS = {"calibration": range(563), "accuracy": range(10_000, 10_331)}  # the cases' seeds
+SEEDS = range(10_000, 10_331)
 SCVS = ([1], [0, 0.1, 0.25, 0.5], [1, 2, 4, 10], [0, 0.3, 0.5, 1, 2], [0, 0.2, 1, 3, 6, 16])
 SCV_SHARES = (0.2, 0.28, 0.2, 0.24, 0.08)
 FLEETS = (2, 3, 4, 5, 6, 8, 12, 16, 20, 30)
@@ -70,12 +68,12 @@ def simulated_case(seed: int, pool: ThreadPoolExecutor) -> dict[str, object]:
     }
 
 
-def main(name: str) -> None:
+def main() -> None:
     warnings.simplefilter("ignore", rmfs.ShortRunWarning)  # each case keeps its own half-width
     with ThreadPoolExecutor(2) as pool:
-        rows = [simulated_case(seed, pool) for seed in tqdm(SETS[name])]
-    stored.replace(f"odd_{name}", pd.DataFrame(rows))
+        rows = [simulated_case(seed, pool) for seed in tqdm(SEEDS)]
+    stored.replace("odd_accuracy", pd.DataFrame(rows))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main()

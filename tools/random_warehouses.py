@@ -16,7 +16,7 @@ import pandas as pd
 from tqdm import tqdm
 
 import rmfs_lib as rmfs
-from rmfs_lib import stored
+from rmfs_lib import accuracy, stored
 from rmfs_lib.simulation import capacity
 
 GROUPS = ("exponential", "general travel", "all general", "uneven")
@@ -59,15 +59,15 @@ def draw_fields(rng: np.random.Generator, group: str) -> dict[str, Any]:
     return {k: round(float(v), 3) if isinstance(v, float) else v for k, v in fields.items()}
 
 
-def simulated_case(seed: int, pool: ThreadPoolExecutor) -> dict[str, object]:
+def simulated_case(name: str, seed: int, pool: ThreadPoolExecutor) -> dict[str, object]:
     """A fleet from half to twice what the stations can keep busy, at a load of 0.7 to 0.96."""
     rng, group = np.random.default_rng(seed), GROUPS[seed % len(GROUPS)]
     fields = draw_fields(rng, group)
-    network = rmfs.Warehouse(**fields).network().replace(arrival_rate=1e-9)
+    network = accuracy.network_in(name, rmfs.Warehouse(**fields)).replace(arrival_rate=1e-9)
     robots = max(2, round(network.ceiling * network.demands.sum() * 2 ** rng.uniform(-1, 1)))
     most, _ = capacity.measure(network, robots, pool, precision=0.0007)
     fields["orders_per_hour"] = round(3600 * most * rng.uniform(0.7, 0.96), 2)
-    network = rmfs.Warehouse(**fields).network()
+    network = accuracy.network_in(name, rmfs.Warehouse(**fields))
     run = rmfs.simulate(
         network, robots, seed=seed, precision=0.004, max_tasks=40_000_000, executor=pool
     )
@@ -86,7 +86,8 @@ def simulated_case(seed: int, pool: ThreadPoolExecutor) -> dict[str, object]:
 def main(name: str) -> None:
     warnings.simplefilter("ignore", rmfs.ShortRunWarning)  # each case keeps its own half-width
     with ThreadPoolExecutor(2) as pool:
-        stored.replace(name, pd.DataFrame([simulated_case(s, pool) for s in tqdm(SETS[name])]))
+        rows = [simulated_case(name, seed, pool) for seed in tqdm(SETS[name])]
+    stored.replace(name, pd.DataFrame(rows))
 
 
 if __name__ == "__main__":
