@@ -90,12 +90,13 @@ class Analytic:
         reason, times = None, result._times
         if times:
             reason = self.validity.of_means(result)
+            in_tails = self.validity.of_tails(robots)  # None if the formula is exact
             times = RefinedTimes(
                 formula=times,
                 traffic=stability.traffic_caveats(slowed, robots),
                 outside=self.validity.of_quantiles(result),
-                outside_in_tails=self.validity.of_tails(robots),
-                simulate=(network, robots) if may_simulate else None,
+                outside_in_tails=in_tails,
+                simulate=(network, robots) if may_simulate and in_tails else None,
             )
         caveats = self._caveats(slowed, robots, reason)
         return dataclasses.replace(result, doubt=joined(caveats), _times=times), caveats

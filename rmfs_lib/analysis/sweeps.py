@@ -11,13 +11,14 @@ import numpy as np
 from rmfs_lib import checks
 from rmfs_lib.analysis.analytic import Analytic, checked_method
 from rmfs_lib.analysis.auto import Auto
-from rmfs_lib.analysis.rows import Row, analytic_row, auto_rows
 from rmfs_lib.methods import stability
 from rmfs_lib.paper.network import Network, checked_network
 from rmfs_lib.results import MEANS, Caveat, joined, means_only, warn
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from rmfs_lib.analysis.rows import Row
 
 
 def sweep(
@@ -39,6 +40,8 @@ def sweep(
         AccuracyWarning: Once for each kind of warning that any row has.
     """
     import pandas as pd
+
+    from rmfs_lib.analysis.rows import analytic_row, auto_rows
 
     method = checked_method(method, memory_gb=memory_gb)
     columns = [*MEANS, "adjusted_rate"] if method == "paper" else [*MEANS]

@@ -135,7 +135,8 @@ def unstable(
     except UnstableError as error:
         both = one_of_each_kind(*error.caveats, *own)
         return UnstableError(f"{problem}, and {error.problem}", caveats=both, node=error.node)
-    advice = f"about {enough:,} robots may do" if unsure else f"{enough:,} robots would do"
+    guessed = any(caveat.kind != "sampling" for caveat in unsure)
+    advice = f"{'about ' if unsure else ''}{enough:,} robots {'may' if guessed else 'would'} do"
     if enough < robots:
         advice = f"congestion lowers the capacity, and the smallest stable fleet is {enough:,}"
     message = f"{problem}, but demand is {_per_hour(network.arrival_rate)}; {advice}"

@@ -61,10 +61,10 @@ def measure(
 ) -> tuple[float, float]:
     """X(N) and its 95% half-width, to that precision.
 
-    To ``decide``, it also goes on until the demand is clearly to one side. It gives up after ``effort``
-    visits, or later if the load may then still be over 1% from 1.
-    Only general stations and operations need a simulation. Its seed is fixed, so that a fleet's
-    stability does not depend on the user's.
+    To ``decide``, it also goes on until the demand is clearly to one side. It gives up after
+    ``effort`` visits, or later if the load may then still be over 1% from 1. Only general stations
+    and operations need a simulation. Its seed is fixed, so that a fleet's stability does not depend
+    on the user's.
     A ``quick`` one takes a few days under shifts at their word, although they may be a little off.
     """
     network = network.for_fleet(robots)

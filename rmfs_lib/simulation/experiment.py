@@ -96,7 +96,6 @@ class Experiment:
     that may stop early: it has few replications, looks at them soon, and uses control variates.
 
     Attributes:
-        capacity: The fleet's, in tasks a second, as far as it was measured.
         stable: False if the load is too near 1 to tell.
 
     Raises:
@@ -122,13 +121,14 @@ class Experiment:
         most, half_width = capacity.measure(
             network, robots, executor, 1, operations, True, effort, quick
         )
-        highest = min(most + 2 * half_width, capacity.bound(network, robots, operations))
-        if not stability.keeps_up(network, highest):
-            raise stability.UnstableError(f"a fleet of {robots:,} is unstable")
-        self.stable = bool(stability.keeps_up(network, most - 2 * half_width))
-        if not self.stable:  # the run is planned for the case that it is
-            most = (network.arrival_rate + highest) / 2
-        self.capacity = most
+        lowest, highest = most - 2 * half_width, most + 2 * half_width
+        self.stable = bool(stability.keeps_up(network, lowest))
+        if not self.stable:
+            if half_width:
+                highest = min(highest, capacity.bound(network, robots, operations))
+            if not stability.keeps_up(network, highest):
+                raise stability.UnstableError(f"a fleet of {robots:,} is unstable")
+            most = (network.arrival_rate + highest) / 2  # the run is planned as if it were stable
         slowed = congestion.at_work(network, robots)  # near enough for planning the run
         queues = self.queue_relaxation = queue_relaxation(slowed, robots, operations, most)
         room = 0 if quick else limit if sequential else math.inf
