@@ -12,7 +12,7 @@ NAMES = (
     "exact",
     "refined",
     "accuracy",
-    "quantiles",
+    "default",
     "scaling",
     "orders",
     "floor",

@@ -1,4 +1,4 @@
-"""errors of mean turnover, against the stored exact solutions and simulations."""
+"""the analytic methods' errors in mean turnover, against stored exact and simulated values."""
 
 import pandas as pd
 
@@ -8,16 +8,14 @@ from rmfs_lib import accuracy, stored
 
 def summary(found: pd.DataFrame) -> pd.Series:
     """Errors in per cent, which include the simulations' own, and counts of cases."""
-    size, silent = 100 * found.error.abs(), ~found.warns
+    size, inside = 100 * found.error.abs(), ~found.warns
     figures = {
         "count": len(size),
         "median": size.median(),
         "worst": size.max(),
-        "over 5%": (size > 5).sum(),
-        "warn": found.warns.sum(),
-        "silent, within": (silent & (size <= 5)).sum(),
-        "silent, over": (silent & (size > 5)).sum(),
-        "silent, worst": size[silent].max(),
+        "in range": inside.sum(),
+        "median in range": size[inside].median(),
+        "worst in range": size[inside].max(),
     }
     return pd.Series(figures)
 
@@ -26,11 +24,6 @@ def main() -> None:
     exact, networks = stored.table("exact").query("robots <= 18"), rmfs.Warehouse().networks()
     exact = exact.assign(group="the paper's layouts", network=exact.layout.map(networks))
     unseen = pd.concat([exact, accuracy.cases(), accuracy.odd_cases()], ignore_index=True)
-    seen = [accuracy.cases("calibration"), accuracy.odd_cases("calibration")]
-    for title, cases, method in [
-        ("paper", unseen, "paper"),
-        ("refined", unseen, "refined"),
-        ("refined, on the cases it was fitted to", pd.concat(seen, ignore_index=True), "refined"),
-    ]:
-        table = accuracy.judged(cases, method).groupby(cases.group, sort=False).apply(summary)
-        print(f"{title}\n{table.to_string(float_format='{:.3g}'.format)}")
+    for method in ("paper", "refined"):
+        table = accuracy.judged(unseen, method).groupby(unseen.group, sort=False).apply(summary)
+        print(f"{method}\n{table.to_string(float_format='{:.3g}'.format)}")

@@ -1,4 +1,4 @@
-"""time and memory as the warehouse grows, with a floor plan, general times and charging."""
+"""time and memory as the warehouse grows, with a floor plan and general times."""
 
 import math
 
@@ -16,15 +16,12 @@ def network(stations: int, even: bool) -> rmfs.Network:
         floor=rmfs.Floor(side, side, 1.3, 3),
         pick_scv=0.4,
         replenishment_scv=0.4,
-        chargers=stations,
-        charge_time=600,
-        tasks_per_charge=50,
     ).network()
 
 
 def timed(method: str, stations: int, robots: int, even: bool) -> float:
     if method == "refined":
-        return seconds(lambda: rmfs.analyse(network(stations, even), robots), 1)
+        return seconds(lambda: rmfs.analyse(network(stations, even), robots, method), 1)
     tasks = 1000 * robots
     return seconds(lambda: rmfs.simulate(network(stations, even), robots, seed=1, tasks=tasks), 1)
 

@@ -1,7 +1,9 @@
-"""the paper's method for every fleet, beside GNU Octave's queueing package."""
+"""every fleet: by the default method, and by the paper's beside Octave's queueing package."""
 
 import shutil
 import subprocess
+import warnings
+from functools import partial
 
 import rmfs_lib as rmfs
 from benchmarks.measure import in_fresh_process, seconds
@@ -30,7 +32,20 @@ def octave(largest: int) -> tuple[float, float] | None:
     return taken, capacity
 
 
+def with_charging() -> None:
+    """The default method, which has to simulate such a site."""
+    charging = {"charge_time": 600, "tasks_per_charge": 50, "charge_scv": 0.1}
+    for stations, chargers in [(2, 2), (12, 12)]:
+        network = rmfs.Warehouse(
+            pick_stations=stations, orders_per_hour=234 * stations, chargers=chargers, **charging
+        ).network()
+        with warnings.catch_warnings(action="ignore", category=rmfs.AccuracyWarning):
+            taken = seconds(partial(rmfs.sweep, network, range(1, 551)), 1)
+        print(f"with charging, {stations} stations, 1-550 robots: {taken:.0f} s")
+
+
 def main() -> None:
+    with_charging()
     ours = seconds(lambda: sweep(550))
     print(f"sweep over 1-550 robots: {1000 * ours:.1f} ms")
     if peer := octave(550):
