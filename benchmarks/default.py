@@ -9,9 +9,10 @@ from tqdm import tqdm
 import rmfs_lib as rmfs
 from benchmarks import any_network
 
-SEEDS = range(1_000_000, 1_000_030)  # for each kind; the range was chosen on none of these
+FIRST_SEED = 3_000_000  # the range was chosen on no case from here on
+CASES = dict.fromkeys(any_network.KINDS, 25) | {"charging": 15, "rare trip": 10}  # the slowest
 SHARES = (0.5, 0.9, 0.95, 0.99)
-TRUTH_VISITS = 3e8
+TRUTH_VISITS = 2e8
 
 
 def beyond(value: float, truth: float, half_width: float) -> float:
@@ -34,6 +35,7 @@ def judged(kind: str, seed: int) -> dict[str, object]:
     return {
         "kind": kind,
         "seed": seed,
+        "load": network.arrival_rate / capacity,
         "method": result.method,
         "seconds": seconds,
         "warns": any(getattr(each.message, "kind", "") != "traffic" for each in caught),
@@ -59,7 +61,7 @@ def summary(cases: pd.DataFrame) -> pd.Series:
 
 
 def main() -> None:
-    draws = [(kind, seed) for seed in SEEDS for kind in any_network.KINDS]
+    draws = [(kind, FIRST_SEED + seed) for kind, count in CASES.items() for seed in range(count)]
     cases = pd.DataFrame([judged(kind, seed) for kind, seed in tqdm(draws, leave=False)])
     for column in ("kind", "method"):
         table = cases.groupby(column, sort=False)[cases.columns].apply(summary)

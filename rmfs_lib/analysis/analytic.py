@@ -89,12 +89,12 @@ class Analytic:
             result = congestion.solver(self._make, slowed, robots, saturated).solve(robots)
         reason, times = None, result._times
         if times:
-            reason = self.validity.of_means(result)
+            reason = self.validity.of_means(result, most)
             in_tails = self.validity.of_tails(robots)  # None if the formula is exact
             times = RefinedTimes(
                 formula=times,
                 traffic=stability.traffic_caveats(slowed, robots),
-                outside=self.validity.of_quantiles(result),
+                outside=self.validity.of_quantiles(result, most),
                 outside_in_tails=in_tails,
                 simulate=(network, robots) if may_simulate and in_tails else None,
             )
@@ -116,7 +116,7 @@ class Analytic:
         elif cycle and self.method != "refined":
             text = (
                 f"method={self.method!r} sees only the routing matrix, which sends robots to "
-                f"{cycle!r} at random and not at regular intervals, so its answer is not exact "
+                f"{cycle!r} at random and not at regular intervals, so its waits are not exact "
                 "here; leave method out to simulate"
             )
             caveats.append(Caveat("approximation", text))

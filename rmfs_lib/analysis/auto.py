@@ -83,4 +83,4 @@ class Auto:
         if self.validity.of_network(robots):
             return None
         result, caveats = self.refined.analyse(robots, may_simulate=True)
-        return None if self.validity.of_means(result) else (result, caveats)
+        return None if self.validity.of_means(result, most) else (result, caveats)

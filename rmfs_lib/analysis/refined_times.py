@@ -42,17 +42,21 @@ class RefinedTimes:
 
     def caveats(self, share: float | None) -> list[Caveat]:
         """Why that quantile may be more than 5% off. For None, why a service level may be off."""
-        source, reason = self._source(share), self.reason(share)
+        source, reason = self._source(share), self._reason(share)
         of_range = [outside_range(reason)] if reason and source is self.formula else []
         return one_of_each_kind(*self.traffic, *of_range, *source.caveats(share))
 
-    def reason(self, share: float | None) -> str | None:
+    def simulates(self, share: float | None) -> bool:
+        """Whether that quantile takes a simulation. For None, whether a service level does."""
+        return bool(self.simulate and self._reason(share))
+
+    def _reason(self, share: float | None) -> str | None:
         """Why that quantile is outside the formula's range. For None, why a service level is."""
         in_tails = share is not None and not SHARES[0] <= share <= SHARES[1]
         return self.outside or (self.outside_in_tails if in_tails else None)
 
     def _source(self, share: float | None) -> TurnoverTimes:
-        return self._simulated if self.reason(share) else self.formula
+        return self._simulated if self._reason(share) else self.formula
 
     @cached_property
     def _simulated(self) -> TurnoverTimes:

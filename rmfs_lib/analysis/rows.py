@@ -13,6 +13,7 @@ from rmfs_lib.paper.network import Network
 from rmfs_lib.results import MEANS, Caveat, Result, one_of_each_kind
 
 CAPACITY_PRECISION = 0.003  # of one simulated capacity, so that interpolated ones are good to 1%
+CAPACITY_VISITS = 2e8  # for one of them, at most
 CLOSE_CALL = 0.02  # a fleet with a load this near 1 gets a capacity of its own
 SWEEP_VISITS = 2e9  # for the means of all rows; each may use half of what is left
 FEWEST_VISITS = 3e7  # for one row, however little is left
@@ -53,25 +54,16 @@ def analytic_row(analytic: Analytic, robots: int, quantile: float | None) -> Row
 
 def auto_rows(auto: Auto, fleets: list[int], quantile: float | None) -> dict[int, Row]:
     """The default method's rows for these fleets, which are in rising order."""
-    rows, to_simulate = {}, {}
-    capacities = _capacities(auto, fleets)
-    for robots, (method, capacity) in capacities.items():
-        if not stability.keeps_up(auto.network, capacity):
-            rows[robots] = Row(
-                method, capacity, {}, stability.traffic_caveats(auto.network, robots)
-            )
+    rows, to_simulate = _capacities(auto, fleets), {}
+    for robots, row in rows.items():
+        if not stability.keeps_up(auto.network, row.capacity):
             continue
         found = auto.by_formula(robots)
-        if found and not (quantile and _simulates(found[0], quantile)):
-            rows[robots] = _stable_row(*found, capacity, quantile)
+        if found and not (quantile and cast(RefinedTimes, found[0]._times).simulates(quantile)):
+            rows[robots] = _stable_row(*found, row.capacity, quantile)
         else:
-            to_simulate[robots] = capacity
+            to_simulate[robots] = row.capacity
     return rows | _simulated_rows(auto.network, to_simulate, quantile)
-
-
-def _simulates(result: Result, quantile: float) -> bool:
-    """Whether a refined result would simulate that quantile."""
-    return bool(cast(RefinedTimes, result._times).reason(quantile))
 
 
 def _stable_row(
@@ -87,29 +79,39 @@ def _stable_row(
     return Row(result.method, capacity, times, caveats)
 
 
-def _capacities(auto: Auto, fleets: list[int]) -> dict[int, tuple[str, float]]:
-    """Each fleet's capacity, after the method that gave it."""
-    refined = {robots: auto.refined.capacity(robots)[0] for robots in fleets}
-    capacities = {robots: ("refined", refined[robots]) for robots in fleets}
+def _capacities(auto: Auto, fleets: list[int]) -> dict[int, Row]:
+    """Each fleet's row as if it were unstable: with its capacity, and no times."""
+    network, rows = auto.network, {}
+    for robots in fleets:
+        capacity, _ = auto.refined.capacity(robots)
+        rows[robots] = Row("refined", capacity, {}, stability.traffic_caveats(network, robots))
     unknown = [robots for robots in fleets if not auto.knows_capacity(robots)]
     if not unknown:
-        return capacities
+        return rows
     from rmfs_lib.analysis import simulated
 
+    refined = {robots: rows[robots].capacity for robots in unknown}
+
     @cache
+    def measured(robots: int) -> tuple[float, list[Caveat]]:
+        return simulated.capacity(network, robots, CAPACITY_PRECISION, CAPACITY_VISITS)
+
     def factor(robots: int) -> float:
         """The simulated capacity over the refined one, which changes slowly with the fleet."""
-        return simulated.capacity(auto.network, robots, CAPACITY_PRECISION)[0] / refined[robots]
+        return measured(robots)[0] / refined[robots]
 
     def alike(low: int, high: int) -> bool:
         return _within(factor(low), factor(high), ALIKE_CAPACITIES)
 
     for robots, (low, high, weight) in _brackets(unknown, alike, "simulating capacities"):
         capacity = refined[robots] * ((1 - weight) * factor(low) + weight * factor(high))
-        if abs(auto.network.arrival_rate / capacity - 1) < CLOSE_CALL:
-            capacity = refined[robots] * factor(robots)
-        capacities[robots] = "simulation", min(capacity, stability.bound(auto.network, robots))
-    return capacities
+        caveats = one_of_each_kind(*rows[robots].caveats, *measured(low)[1])
+        if abs(network.arrival_rate / capacity - 1) < CLOSE_CALL:
+            capacity, caveats = measured(robots)
+        rows[robots] = Row(
+            "simulation", min(capacity, stability.bound(network, robots)), {}, caveats
+        )
+    return rows
 
 
 def _simulated_rows(
@@ -127,7 +129,7 @@ def _simulated_rows(
         nonlocal visits_left
         visits = max(visits_left / 2, FEWEST_VISITS)
         try:
-            result, caveats = simulated.means(network, robots, visits, quantile or simulated.TAIL)
+            result, caveats = simulated.means(network, robots, visits, quantile or simulated.USUAL)
         except stability.UnstableError:  # by a hair, which only this measurement has seen
             return Row("simulation", network.arrival_rate, {}, [])
         found = _stable_row(result, caveats, capacities[robots], quantile)

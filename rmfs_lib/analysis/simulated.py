@@ -1,6 +1,7 @@
 """The default method's answers outside the refined range: simulations with a fixed seed.
 
-Each goes on until its 95% interval is half the error that the default allows itself.
+Each goes on until its 95% half-width is half the error that the default allows itself, and to a
+sixth of it while that is cheap.
 """
 
 import dataclasses
@@ -9,35 +10,50 @@ from collections.abc import Callable
 from typing import Any
 
 from rmfs_lib import checks
+from rmfs_lib.methods import stability
 from rmfs_lib.paper.network import Network
 from rmfs_lib.results import MEANS, Caveat, Result, joined
-from rmfs_lib.simulation.capacity import max_arrival_rate, measure
+from rmfs_lib.simulation.capacity import measure
 from rmfs_lib.simulation.experiment import Experiment
 from rmfs_lib.simulation.model import significant
 from rmfs_lib.simulation.run import Run
 
 SEED = 0
-MEAN_ERROR, QUANTILE_ERROR = 0.03, 0.05  # relative; a wider interval gives a warning
+# Relative errors. A wider interval gives a warning.
+MEAN_ERROR, QUANTILE_ERROR, CAPACITY_ERROR = 0.03, 0.05, 0.01
 MOST_VISITS = 2e9  # in one run: about half a minute of two cores
+CHEAP = 0.005  # of that
 STABILITY_VISITS = 5e7  # on which side of the demand a capacity lies
-TAIL = 0.993  # beyond the usual quantiles, and not where a rare detour is likely to put a jump
+# Runs that settle these quantiles serve for most others. A rare detour puts no jump at either.
+USUAL, TAIL = 0.953, 0.993
 FEWEST_BEYOND = 100  # tasks beyond a quantile, without which no run can settle it
 
 
-def capacity(network: Network, robots: int, precision: float) -> tuple[float, list[Caveat]]:
-    """X(N) to that precision, or to a finer one if it takes that to tell the fleet's stability."""
-    most, caveats = max_arrival_rate(network, robots, None, precision)
-    if abs(network.arrival_rate / most - 1) < 2 * precision:
-        most, _ = measure(network, robots, None, precision, effort=STABILITY_VISITS)
+def capacity(
+    network: Network, robots: int, precision: float, most_visits: float = MOST_VISITS
+) -> tuple[float, list[Caveat]]:
+    """X(N) to that precision, and why it may be wrong. It is above a demand that it may exceed."""
+    rate, effort = network.arrival_rate, most_visits / 2
+    most, half_width = measure(network, robots, None, precision, decide=False, effort=effort)
+    if abs(most - rate) <= 2 * half_width:
+        longer = measure(network, robots, None, precision, effort=STABILITY_VISITS)
+        most, half_width = min((most, half_width), longer, key=lambda found: found[1])
+    highest = min(most + 2 * half_width, stability.bound(network, robots))
+    if most <= rate < highest:
+        most = (rate + highest) / 2
+    caveats = stability.traffic_caveats(network, robots)
+    if half_width > CAPACITY_ERROR * most:
+        text = f"the simulated capacity is good only to ±{half_width / most:.1%}"
+        caveats.append(Caveat("sampling", text))
     return most, caveats
 
 
 def means(
-    network: Network, robots: int, visits: float = MOST_VISITS, tail: float = TAIL
+    network: Network, robots: int, visits: float = MOST_VISITS, usual: float = USUAL
 ) -> tuple[Result, list[Caveat]]:
     """The fleet's means from a run of at most so many ``visits``, and why they may be wrong.
 
-    The result's quantiles share a run that settles the quantile ``tail``.
+    ``usual`` is the quantile that is likely to be asked of the result.
 
     Raises:
         UnstableError: If the fleet is unstable. It gives no advice.
@@ -49,7 +65,7 @@ def means(
     result = Result(
         method="simulation",
         doubt=joined(caveats),
-        _times=SimulatedTimes(network, robots, visits, tail, run),
+        _times=SimulatedTimes(network, robots, visits, usual, run),
         **{field: getattr(run, field) for field in fields},
     )
     return result, caveats
@@ -58,59 +74,69 @@ def means(
 class SimulatedTimes:
     """The distribution of a stable fleet's turnover time, simulated when it is first asked for.
 
-    One run settles the quantile ``tail``, and serves for all others that it settles too. The rest
-    get a run each, so no answer depends on what was asked before. ``first`` is a run at hand.
+    A quantile comes from the first of three runs that settles it: those for the quantiles
+    ``usual`` and ``TAIL``, and one of its own. So no answer depends on what was asked before.
+    ``first`` is a run that is at hand.
+
+    Attributes:
+        visits: The effort so far, in visits to nodes and to the pool.
     """
 
     def __init__(
         self,
         network: Network,
         robots: int,
-        visits: float = MOST_VISITS,
-        tail: float = TAIL,
+        most_visits: float = MOST_VISITS,
+        usual: float = USUAL,
         first: Run | None = None,
     ) -> None:
-        self._network, self._robots, self._limit = network, robots, _most_tasks(network, visits)
-        self._tail = tail
-        spent = first and (_settles(first, tail) or first.tasks >= self._limit)
-        self._runs = {tail: first} if first and spent else {}
-        self._unused_tasks = first.tasks if first and not spent else 0
-
-    @property
-    def visits(self) -> float:
-        """The effort so far: its runs' visits to nodes, and to the pool."""
-        tasks = self._unused_tasks + sum(run.tasks for run in self._runs.values())
-        return significant(tasks * (1 + self._network.visits.sum()))
+        self._network, self._robots, self._usual = network, robots, usual
+        self._limit = _most_tasks(network, most_visits)
+        self._runs = {usual: first} if first and self._will_do(first, usual) else {}
+        self.visits = _visits(network, first) if first else 0.0
 
     def quantile(self, share: float) -> float:
         """The time within which that fraction of the tasks is done."""
-        return self._run_for(share).quantile_interval(share)[0]
+        return self._source(share).quantile_interval(share)[0]
 
     def on_time(self, seconds: float) -> float:
         """The fraction of the tasks that are done within that time."""
-        return self._run_for(self._tail).on_time(seconds)
+        run = self._run_for(self._usual)
+        share = run.on_time(seconds)
+        if share > self._usual and not self._will_do(run, min(share, TAIL)):
+            return self._run_for(TAIL).on_time(seconds)
+        return share
 
     def caveats(self, share: float | None) -> list[Caveat]:
         """Why that quantile may be more than 5% off. For None, why a service level may be off."""
         if share is None:
-            return _caveats(self._run_for(self._tail), "service level", 0, QUANTILE_ERROR)
-        run = self._run_for(share)
+            return _caveats(self._run_for(self._usual), "service level", 0, QUANTILE_ERROR)
+        run = self._source(share)
         width = _width_of_quantile(run, share)
         return _caveats(run, f"quantile {share:.10g}", width, QUANTILE_ERROR)
 
+    def _source(self, share: float) -> Run:
+        hopeless = min(share, 1 - share) * self._limit < FEWEST_BEYOND
+        for shared in (self._usual, TAIL) if share > self._usual else (self._usual,):
+            run = self._run_for(shared)
+            if hopeless or self._will_do(run, share):
+                return run
+        return self._run_for(share)
+
+    def _will_do(self, run: Run, share: float) -> bool:
+        """Whether the run settles that quantile, or no longer one can be afforded."""
+        narrow = 2 * _width_of_quantile(run, share) <= QUANTILE_ERROR
+        return (run.reliable and narrow) or run.tasks >= self._limit
+
     def _run_for(self, share: float) -> Run:
-        if share != self._tail:
-            shared = self._run_for(self._tail)
-            hopeless = min(share, 1 - share) * self._limit < FEWEST_BEYOND
-            if hopeless or _settles(shared, share) or shared.tasks >= self._limit:
-                return shared
         if share not in self._runs:
-            self._runs[share] = _run(
+            run = self._runs[share] = _run(
                 self._network,
                 self._robots,
                 self._limit,
                 lambda run: _width_of_quantile(run, share) / QUANTILE_ERROR,
             )
+            self.visits += _visits(self._network, run)
         return self._runs[share]
 
     def __getstate__(self) -> dict[str, Any]:
@@ -131,11 +157,21 @@ def _run(network: Network, robots: int, limit: int, used_up: Callable[[Run], flo
     experiment = Experiment(
         network, robots, SEED, limit, MEAN_ERROR / 2, sequential=True, effort=limit / 2
     )
-    return experiment.until(lambda run: 2 * used_up(run))
+
+    def excess_width(run: Run) -> float:
+        return max(2 * used_up(run), min(6 * used_up(run), math.sqrt(CHEAP * limit / run.tasks)))
+
+    run = experiment.until(excess_width)
+    undecided = "at a load too near 1 to tell whether the fleet is stable"
+    return run if experiment.stable else dataclasses.replace(run, _shortfall=undecided)
 
 
 def _most_tasks(network: Network, visits: float) -> int:
     return int(significant(visits / (1 + network.visits.sum())))
+
+
+def _visits(network: Network, run: Run) -> float:
+    return significant(run.tasks * (1 + network.visits.sum()))
 
 
 def _width_of_mean(run: Run) -> float:
@@ -145,10 +181,6 @@ def _width_of_mean(run: Run) -> float:
 def _width_of_quantile(run: Run, share: float) -> float:
     value = run.quantile_interval(share)[0]
     return run.quantile_half_width(share) / value if value else math.inf
-
-
-def _settles(run: Run, share: float) -> bool:
-    return run.reliable and 2 * _width_of_quantile(run, share) <= QUANTILE_ERROR
 
 
 def _caveats(run: Run, subject: str, width: float, allowed: float) -> list[Caveat]:

@@ -31,14 +31,14 @@ def at_mean_rate(network: Network, operations: Operations | None) -> Network:
 
 
 def max_arrival_rate(
-    network: Network, robots: int, operations: Operations | None, precision: float = PRECISION
+    network: Network, robots: int, operations: Operations | None
 ) -> tuple[float, list[Caveat]]:
-    """The simulated capacity of ``rmfs_lib.max_arrival_rate``, and what to warn of."""
+    """What ``rmfs_lib.max_arrival_rate`` returns and warns of with ``method="simulation"``."""
     operations = checked_operations(operations)
     robots = checked_network(network).checked_fleet(robots)
-    rate, half_width = measure(network, robots, None, precision, operations, decide=False)
+    rate, half_width = measure(network, robots, None, PRECISION, operations, decide=False)
     caveats = stability.traffic_caveats(network, robots)
-    if half_width > 5 * precision * rate:
+    if half_width > 5 * PRECISION * rate:
         text = f"the simulated capacity is good only to ±{half_width / rate:.2%}"
         caveats.append(Caveat("sampling", text))
     return rate, caveats

@@ -111,11 +111,17 @@ def _searched(
                 raise none_will_do
         return False
 
-    none_will_do = _no_fleet(network, operations, "in simulation, more robots do not help enough")
+    reason = f"in simulation, more robots do not help enough, up to the limit of {largest:,}"
+    none_will_do = _no_fleet(network, operations, reason)
     guess = _first_guess(network, operations, too_few, jams)
     stride = 1 + guess // (4 if operations else 50)
     with _progress.bar("seeking the smallest stable fleet", unit=" fleets") as advance:
         fleets = range(too_few + 1, largest + 1)
+        if jams and not operations:  # a stride could leap over a narrow window of stable fleets
+            reach = network.largest_fleet(min(16 * guess + 64, checks.MAX_ROBOTS))
+            peak = int(early_release.solver(network.for_fleet(guess), reach).capacity.argmax())
+            if peak > too_few and stability.keeps_up(network, sum(limits(peak)) / 2):
+                fleets = range(too_few + 1, peak + 1)
         robots = _search.smallest(keeps_up, fleets, guess, stride, short_strides=jams)
         if robots is None:
             raise none_will_do

@@ -105,13 +105,14 @@ class Surrogate:
 
     def in_doubt(self, robots: int) -> bool:
         """Whether this fleet's figure, or its being unstable, is outside the method's range."""
+        if not robots:
+            return False
         result, validity = self.result(robots), Validity(self.network)
+        capacity = self.solver(robots).capacity[robots]
         if result is None:
-            return robots > 0 and bool(
-                validity.of_verdict(robots, self.solver(robots).capacity[robots])
-            )
+            return bool(validity.of_verdict(robots, capacity))
         check = validity.of_quantiles if self.target.quantile else validity.of_means
-        return bool(check(result))
+        return bool(check(result, capacity))
 
     def fleet(
         self, seconds: float | None = None, guess: int | None = None, step: int = 1

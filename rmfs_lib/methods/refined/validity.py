@@ -4,38 +4,43 @@ Each method of ``Validity`` returns the first condition that fails, in words, or
 range. docs/methods.md lists the conditions, and the errors that were measured within them.
 """
 
+import graphlib
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import spsolve
 
 from rmfs_lib.methods import stability
 from rmfs_lib.paper.network import Network
+from rmfs_lib.paper.node import POOL, Node
 from rmfs_lib.results import Result
 
 # The network.
 MOST_SCV = 2
-MOST_ROUND_TRIPS = 2  # that one visit to a node lasts, on average
+LONGEST_ROUTE = 3  # in mean round trips, without queueing
+LEAST_TIMED = 1 / 3  # of a round trip comes before the task is done
 MOST_TANDEM = 0.35  # of a station's robots go on to another
 MOST_OVERLAP = 0.25  # of the driving: the service that goes on after a robot has left
-LEAST_TRAVEL_SCV = 0.05  # beside a station with an scv below 1, or robots fall into step
 
 # The means, unless all stations are exponential and the roads are free.
+FEWEST_ROBOTS = 5
 MOST_WAIT = 0.3  # of the turnover time is the wait for a robot
-MOST_WAIT_IF_ROUGH = 0.15  # the same if a station has an scv above 1, or there is congestion
-MOST_UTILISATION = 0.75  # of any station, in those two cases
+MOST_MAGNIFICATION = 3  # that share over 1 − load, by which an error in the capacity grows
+# A network is "rough" with congestion, a station's scv above 1, or trips whose scv is below:
+LEAST_TRAVEL_SCV = 0.1
+MOST_WAIT_IF_ROUGH, MOST_UTILISATION = 0.125, 0.75
 MOST_SLOWING = 0.5  # what congestion adds to the driving
 
 # The capacity, unless all stations are exponential.
-FEWEST_ROBOTS = 10
+FEWEST_FOR_CAPACITY = 10
 CAPACITY_ERROR = 0.02  # a demand this near the capacity may lie on either side of it
 
 # The quantiles.
 SHARES = (0.01, 0.99)
-MOST_WAITING = 0.005  # of the tasks wait for a robot, unless stations are exponential and quick:
-QUICK_SERVICE = 1 / 3  # of a round trip, at most
+MOST_WAITING = 0.005  # of the tasks wait for a robot, unless all times are exponential
+QUICK_SERVICE = 1 / 3  # of a round trip is then the longest mean service
+LONGEST_FOR_QUANTILES = 2  # round trips are then the longest route
 
 
 class Validity:
@@ -61,15 +66,17 @@ class Validity:
             )
         return None if self._is_textbook(robots) else self._of_nodes or self._of_routing
 
-    def of_means(self, result: Result) -> str | None:
-        """The conditions for the means that the refined method has given."""
+    def of_means(self, result: Result, capacity: float) -> str | None:
+        """The conditions for the means that the refined method has given with this capacity."""
         network, reason = self._network, self.of_network(result.robots)
         if reason or self._is_textbook(result.robots):
             return reason
         if self._exponential and not network.has_traffic:
             return None
+        if not self._exponential and result.robots < FEWEST_ROBOTS:
+            return f"a station is not exponential, and the fleet is smaller than {FEWEST_ROBOTS}"
         variable = next((node for node in self._stations if node.scv > 1), None)
-        rough = variable and f"station {variable.name!r} has scv={variable.scv:g}"
+        rough = f"station {variable.name!r} has scv={variable.scv:g}" if variable else self._in_step
         if network.has_traffic:
             rough, trips = "there is congestion", np.isinf(network.servers)
             driving = trips @ np.array(list(result.queue_length.values()))
@@ -80,11 +87,14 @@ class Validity:
         if wait > (MOST_WAIT_IF_ROUGH if rough else MOST_WAIT):
             cause = rough or "a station is not exponential"
             return f"{cause}, and the wait for a robot is {wait:.0%} of the turnover time"
+        load = network.arrival_rate / capacity
+        if wait > MOST_MAGNIFICATION * (1 - load):
+            return f"a load of {load:.3g} magnifies any error in the wait for a robot"
         return self._of_utilisation(rough) if rough else None
 
-    def of_quantiles(self, result: Result) -> str | None:
+    def of_quantiles(self, result: Result, capacity: float) -> str | None:
         """The conditions for that result's service levels, and its quantiles within ``SHARES``."""
-        network, reason = self._network, self.of_means(result)
+        network, reason = self._network, self.of_means(result, capacity)
         if reason or self._is_textbook(result.robots):
             return reason
         if network.has_traffic:
@@ -94,12 +104,12 @@ class Validity:
         if result.wait_probability <= MOST_WAITING:
             return None
         cause = f"{result.wait_probability:.1%} of the tasks wait for a robot"
-        if not self._exponential:
-            return f"{cause}, and a station is not exponential"
+        if not self._exponential or any(node.scv != 1 for node in network.visited):
+            return f"{cause}, and some times are not exponential"
         for node in self._stations:
             if node.mean > QUICK_SERVICE * self._round_trip:
                 return f"{cause}, and a service at {node.name!r} takes over a third of a round trip"
-        return self._of_utilisation(cause)
+        return self._of_route(LONGEST_FOR_QUANTILES) or self._of_utilisation(cause)
 
     def of_tails(self, robots: int) -> str | None:
         """The further condition for a quantile beyond ``SHARES``."""
@@ -112,9 +122,11 @@ class Validity:
         if self.has_exact_capacity:
             return None
         reason = self.of_network(robots)
-        if reason or self._is_textbook(robots) or robots >= FEWEST_ROBOTS:
+        if reason or self._is_textbook(robots):
             return reason
-        return f"a station is not exponential, and the fleet is smaller than {FEWEST_ROBOTS}"
+        if robots < FEWEST_FOR_CAPACITY:
+            return f"a station is not exponential, and the fleet is under {FEWEST_FOR_CAPACITY}"
+        return self._in_step
 
     def of_verdict(self, robots: int, capacity: float) -> str | None:
         """The conditions for telling from the refined ``capacity`` whether the fleet is stable."""
@@ -155,27 +167,43 @@ class Validity:
                 return f"node {node.name!r} has a load-dependent speed"
             if node.scv > MOST_SCV:
                 return f"node {node.name!r} has scv={node.scv:g}, above {MOST_SCV}"
-            if node.mean > MOST_ROUND_TRIPS * self._round_trip:
-                trips = node.mean / self._round_trip
-                return f"a visit to {node.name!r} lasts as long as {trips:,.1f} round trips"
+        timed = network.timed_visits @ network.means / self._round_trip
+        if timed < LEAST_TIMED:
+            return f"a task is done after only {timed:.0%} of its robot's round trip"
         driving = network.demands * np.isinf(network.servers)
         overlaps = network.demands * [1 - node.held for node in network.nodes]
         if overlaps.sum() > MOST_OVERLAP * driving.sum():
             name = network.nodes[int(overlaps.argmax())].name
             return f"robots leave {name!r} early, by over a quarter of their driving"
-        regular = next((node for node in self._stations if node.scv < 1), None)
-        if regular and driving @ network.scvs < LEAST_TRAVEL_SCV * driving.sum() * (1 - 1e-9):
-            return f"constant trips let station {regular.name!r} put the robots into step"
         return None
+
+    @cached_property
+    def _in_step(self) -> str | None:
+        """The reason, if trips vary too little to mix the robots that a station has spaced out."""
+        network = self._network
+        driving = network.demands * np.isinf(network.servers)
+        if driving @ network.scvs >= LEAST_TRAVEL_SCV * driving.sum() * (1 - 1e-9):
+            return None
+        return "the trips vary so little that robots fall into step"
+
+    def _of_route(self, longest: float) -> str | None:
+        try:
+            route = _longest_route(self._network)
+        except graphlib.CycleError as error:
+            return f"node {error.args[1][0]!r} lies on a loop"
+        trips = sum(node.mean for node in route) / self._round_trip
+        if trips <= longest:
+            return None
+        name = max(route, key=lambda node: node.mean).name
+        return f"the route through {name!r} lasts as long as {trips:,.1f} mean round trips"
 
     @cached_property
     def _of_routing(self) -> str | None:
         network, stations = self._network, self._is_station
+        reason = self._of_route(LONGEST_ROUTE)
+        if reason:
+            return reason
         onward = network.routing_matrix()[1:, 1:]
-        _, parts = connected_components(onward, connection="strong")
-        looped = ((np.bincount(parts)[parts] > 1) | (onward.diagonal() > 0)) & (network.visits > 0)
-        if looped.any():
-            return f"node {network.nodes[int(looped.argmax())].name!r} lies on a loop"
         # The probability of reaching a station before the pool, on leaving each node.
         driving_on = sparse.eye_array(len(stations)) - onward @ sparse.diags_array(1.0 - stations)
         again = stations * spsolve(sparse.csc_array(driving_on), onward @ (1.0 * stations))
@@ -183,3 +211,23 @@ class Validity:
             name = network.nodes[int(again.argmax())].name
             return f"{again.max():.0%} of the robots that leave {name!r} go on to another station"
         return None
+
+
+def _longest_route(network: Network) -> list[Node]:
+    """The nodes on the route from the pool back to it whose mean times have the largest sum.
+
+    Raises:
+        graphlib.CycleError: If robots can go round a loop.
+    """
+    nodes = {node.name: node for node in network.visited}
+    onward = {name: [to for to, p in network.routing[name].items() if p] for name in [POOL, *nodes]}
+    first = onward.pop(POOL)
+    remaining = {POOL: 0.0}
+    for name in graphlib.TopologicalSorter(onward).static_order():
+        if name != POOL:
+            remaining[name] = nodes[name].mean + max(remaining[to] for to in onward[name])
+    route, name = [], max(first, key=remaining.__getitem__)
+    while name != POOL:
+        route.append(nodes[name])
+        name = max(onward[name], key=remaining.__getitem__)
+    return route
