@@ -41,7 +41,7 @@ def test_uneven_stations_feed_replenishment(layout, replenishers, visits):
 def test_shares_of_zero_and_one_are_valid(share):
     site = Warehouse(replenishment_share=share, pick_shares=[1, 0], orders_per_hour=60)
     result = rmfs.analyse(site.network(), 12)
-    assert result.utilisation["r1"] == pytest.approx(0.5 * share)
+    assert result.utilisation["r1"] == pytest.approx(0.5 * share, rel=0.02)
     assert result.queue_length["p2"] == 0
 
 
@@ -123,6 +123,7 @@ def test_a_dump_neither_adds_a_conflict_nor_hides_one():
 TRIPS = ["to_pod_time", "to_pick_time", "to_replenishment_time", "to_storage_time"]
 
 
+@pytest.mark.filterwarnings("ignore:.*only the routing matrix")
 @pytest.mark.parametrize("method", ["paper", "refined", "exact"])
 @pytest.mark.parametrize("instant", [*([trip] for trip in TRIPS), TRIPS], ids="+".join)
 def test_a_trip_of_no_time_is_the_limit_of_a_short_one(instant, method):

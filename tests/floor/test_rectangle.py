@@ -72,12 +72,13 @@ def test_charging_lengthens_the_round_trip_but_not_the_task(drive, seconds):
     assert network.timed_visits @ network.means == pytest.approx(62.9)
 
 
-def test_every_method_solves_a_warehouse_with_charging():
+def test_every_method_solves_a_warehouse_that_charges_at_random():
     site = Warehouse(pick_stations=1, orders_per_hour=120, **CHARGING | {"charge_time": 300})
-    exact = rmfs.analyse(site.network(), 6, "exact").turnover
-    run = rmfs.simulate(site.network(), 6, seed=1, precision=0.005)
+    network = site.network().replace(cycle=None)
+    exact = rmfs.analyse(network, 6, "exact").turnover
+    run = rmfs.simulate(network, 6, seed=1, precision=0.005)
     assert run.turnover == pytest.approx(exact, rel=0.01)
-    assert rmfs.analyse(site.network(), 6).turnover == pytest.approx(exact, rel=0.03)
+    assert rmfs.analyse(network, 6).turnover == pytest.approx(exact, rel=0.03)
 
 
 @pytest.mark.parametrize(

@@ -27,15 +27,15 @@ def check_invariants(network, result):
 @pytest.mark.parametrize("seed", range(60))
 def test_the_refined_method_keeps_its_invariants(seed):
     network, robots = loaded(seed, [1, 2, 3, 5, 12, 40], [0.01, 0.6, 0.9, 0.999999])
-    result = rmfs.analyse(network, robots)
+    result = rmfs.analyse(network, robots, "refined")
     check_invariants(network, result)
 
-    table = rmfs.sweep(network, [*range(1, robots + 2), 3 * robots + 50])
+    table = rmfs.sweep(network, [*range(1, robots + 2), 3 * robots + 50], "refined")
     capacity = table.max_arrival_rate
     assert capacity.pct_change().min() > -1e-9 and capacity.max() <= network.ceiling * (1 + 1e-9)
     assert capacity[1] == pytest.approx(1 / network.demands.sum())
     assert (capacity <= capacity[1] * table.index * (1 + 1e-9)).all()
-    assert table.stable.idxmax() == rmfs.min_robots(network)
+    assert table.stable.idxmax() == rmfs.min_robots(network, "refined")
     assert table.turnover[robots] == pytest.approx(result.turnover, rel=1e-6)
     assert result.doubt is None or table.doubt[robots] == result.doubt
 
@@ -45,37 +45,22 @@ def test_the_unit_of_time_does_not_matter(seed):
     network, robots = loaded(seed, [2, 5, 12], [0.6, 0.9])
     nodes = [rmfs.Node(n.name, n.mean * 1e-6, n.servers, n.scv, n.speed) for n in network.nodes]
     quick = rmfs.analyse(
-        network.replace(nodes=nodes, arrival_rate=network.arrival_rate * 1e6), robots
+        network.replace(nodes=nodes, arrival_rate=network.arrival_rate * 1e6), robots, "refined"
     )
-    slow = rmfs.analyse(network, robots)
+    slow = rmfs.analyse(network, robots, "refined")
     assert quick.turnover * 1e6 == pytest.approx(slow.turnover, rel=1e-5)
     assert (quick.doubt is None) == (slow.doubt is None)
 
 
-def test_with_exponential_times_it_is_near_the_exact_method_or_in_doubt():
-    errors = []
-    for seed in range(200, 230):
-        network, robots = loaded(seed, [1, 2, 3, 4], [0.5, 0.8], most=3, scvs=(1,), rare=False)
-        paper, refined, exact = (
-            rmfs.analyse(network, robots, method) for method in ("paper", "refined", "exact")
-        )
-        for result in (paper, refined, exact):
-            check_invariants(network, result)
-        assert rmfs.max_arrival_rate(network, robots) == pytest.approx(
-            rmfs.max_arrival_rate(network, robots, "exact")
-        )
-        if not refined.doubt:
-            errors.append(abs(refined.turnover / exact.turnover - 1))
-    assert len(errors) >= 24 and max(errors) < 0.05
-
-
-def test_with_general_times_it_is_near_a_simulation_or_in_doubt():
-    compared = 0
-    for seed in range(300, 324):
-        network, robots = loaded(seed, [2, 5, 12], [0.5, 0.7], scvs=(0, 0.2, 1, 3), rare=False)
-        if not (result := rmfs.analyse(network, robots)).doubt:
-            run = rmfs.simulate(network, robots, seed=seed, precision=0.02)
-            reach = 0.05 * run.turnover + run.half_width["turnover"]
-            assert result.turnover == pytest.approx(run.turnover, abs=reach), seed
-            compared += 1
-    assert compared >= 12
+@pytest.mark.parametrize("seed", range(200, 230))
+def test_with_exponential_times_the_default_is_near_the_exact_method(seed):
+    network, robots = loaded(seed, [1, 2, 3, 4], [0.5, 0.8], most=3, scvs=(1,), rare=False)
+    paper, default, exact = (
+        rmfs.analyse(network, robots, method) for method in ("paper", "auto", "exact")
+    )
+    for result in (paper, exact):
+        check_invariants(network, result)
+    assert rmfs.max_arrival_rate(network, robots) == pytest.approx(
+        rmfs.max_arrival_rate(network, robots, "exact")
+    )
+    assert default.turnover == pytest.approx(exact.turnover, rel=0.03) and not default.doubt

@@ -1,175 +1,170 @@
-"""Outside warehouses, the refined method is right or says why it may not be."""
+"""Each condition of the refined method's range, and its errors within that range."""
 
+import dataclasses
 import math
-import warnings
 
-import numpy as np
 import pytest
 
 import rmfs_lib as rmfs
-from rmfs_lib import AccuracyWarning, Network, Node, accuracy
-from rmfs_lib.methods.refined import rare_trips, tandem
-from rmfs_lib.methods.refined.solver import RefinedSolver
+from rmfs_lib import AccuracyWarning, Network, Node, Warehouse, accuracy
 from tests import cases, oracles
 from tests.cases import line, trip
 
-strict = pytest.mark.filterwarnings("error::rmfs_lib.AccuracyWarning")
-quiet = pytest.mark.filterwarnings("ignore::rmfs_lib.AccuracyWarning")
-
-IRREGULAR = line(Node("a", 1, scv=25), Node("b", 1, scv=25), rate=0.7)
-IRREGULAR_FLEET, IRREGULAR_CAPACITY_OF_8 = 31, 0.575  # by simulation
+pytestmark = pytest.mark.filterwarnings("error::rmfs_lib.AccuracyWarning")
 
 
-def constant_tandem(count, rate=0.9):
-    return line(*(Node(f"n{j}", 1, scv=0) for j in range(count)), rate=rate)
+def site(**fields):
+    return Warehouse(**fields).network()
 
 
-def with_repairs(share, length, rate):
-    routing = {"0": {"a": 1}, "a": {"away": share, "0": 1 - share}, "away": {"0": 1}}
-    return Network([Node("a", 8), trip("away", length)], routing, rate, ["a"])
+def looped(again):
+    routing = {"0": {"a": 1}, "a": {"b": 1}, "b": {"a": again, "0": 1 - again}}
+    return Network([trip("a", 30), Node("b", 5)], routing, 0.01)
 
 
-def once(call, *arguments, match):
-    with pytest.warns(AccuracyWarning, match=match) as caught:
-        answer = call(*arguments)
-    assert len(caught) == 1 and caught[0].filename == __file__
-    return answer, str(caught[0].message)
+def with_repairs(length):
+    """One robot in a hundred makes two more trips, neither of which is long by itself."""
+    routing = {"0": {"a": 1}, "a": {"out": 0.01, "0": 0.99}, "out": {"in": 1}, "in": {"0": 1}}
+    return Network([Node("a", 8), trip("out", length + 0.1), trip("in", length)], routing, 0.05)
 
 
-@quiet
-@pytest.mark.parametrize(("scv", "again"), [(0, 0.9), (0.3, 0.5), (4, 0.2)])
-def test_a_station_that_repeats_a_task_is_takacs(scv, again):
-    rate, mean = 0.8 * (1 - again), 1 / (1 - again)
-    network = Network(
-        [Node("a", 1, scv=scv)], {"0": {"a": 1}, "a": {"a": again, "0": 1 - again}}, rate
-    )
-    expected = mean + oracles.pollaczek_khinchine(rate, mean, scv * mean + again * mean**2)
-    assert rmfs.analyse(network, 400).turnover == pytest.approx(expected, rel=1e-3)
-    assert rmfs.analyse(network, 50).turnover == pytest.approx(expected, rel=0.01)
-    assert rmfs.analyse(network, 4).turnover == pytest.approx(expected, rel=0.05)
+def done_early(back):
+    return line(Node("pick", 10), trip("back", back), rate=0.05, done_after=["pick"])
 
 
-@quiet
-@pytest.mark.parametrize("count", [2, 5, 12])
-def test_constant_stations_in_a_row_queue_only_at_the_first(count):
-    assert rmfs.min_robots(constant_tandem(count, 0.85)) == math.ceil(0.85 * count)
-    result = rmfs.analyse(constant_tandem(count), 8 * count + 20)
-    assert result.turnover == pytest.approx(
-        count + oracles.pollaczek_khinchine(0.9, 1, 0), rel=0.02
-    )
+def large(load):
+    return cases.at_load(site(pick_stations=15, pick_scv=0.5), 120, load, "refined")
 
 
-@quiet
-def test_five_constant_stations_need_five_robots():
-    assert (
-        rmfs.min_robots(constant_tandem(5))
-        == rmfs.min_robots(constant_tandem(5), "simulation")
-        == 5
-    )
+def road(slowing, rate):
+    return line(Node("road", 40, math.inf, slowing=slowing), Node("pick", 2), rate=rate)
 
 
-@pytest.mark.parametrize(("share", "length", "robots"), [(0.001, 6000, 5), (0.02, 400, 3)])
-@quiet
-def test_a_rare_long_trip_is_near_the_exact_solution(share, length, robots):
-    network = cases.at_load(with_repairs(share, length, 1e-3), robots, 0.6)
-    exact, refined = (rmfs.analyse(network, robots, method) for method in ("exact", "refined"))
-    assert refined.turnover == pytest.approx(exact.turnover, rel=0.02)
-    assert refined.wait_probability == pytest.approx(exact.wait_probability, rel=0.02)
+# For each condition: a network just inside it, one just outside, the fleet, and the cause.
+MEANS = {
+    "scv": (site(pick_scv=2), site(pick_scv=2.1), 30, "'p1' has scv=2.1"),
+    "long route": (with_repairs(8), with_repairs(8.5), 4, "'out' lasts"),
+    "done early": (done_early(19), done_early(21), 3, "only 32%"),
+    "tandem": (
+        site(replenishment_share=0.35, replenishment_time=10),
+        site(replenishment_share=0.36, replenishment_time=10),
+        30,
+        "36% of the robots that leave 'p1'",
+    ),
+    "loop": (looped(0), looped(0.05), 3, "loop"),
+    "speed": (
+        line(trip("a", 30), Node("b", 5)),
+        line(trip("a", 30), Node("b", 5, speed=cases.sublinear)),
+        3,
+        "'b' has a load-dependent speed",
+    ),
+    "overlap": (
+        line(trip("a", 20), Node("b", 10, held=0.51)),
+        line(trip("a", 20), Node("b", 10, held=0.49)),
+        5,
+        "leave 'b' early",
+    ),
+    "small fleet": (done_early(5), site(pick_scv=0.5, orders_per_hour=30), 4, "smaller than 5"),
+    "in step": (site(pick_scv=0.2, travel_scv=0.1), site(pick_scv=0.2, travel_scv=0), 17, "step"),
+    "load": (large(0.93), large(0.985), 120, "load of 0.985"),
+    "wait": (site(pick_scv=0.5, orders_per_hour=440), site(pick_scv=0.5), 17, "wait for a robot"),
+    "wait, scv above 1": (
+        site(pick_scv=1.5, orders_per_hour=440),
+        site(pick_scv=1.5),
+        20,
+        "scv=1.5, and the wait",
+    ),
+    "utilisation": (
+        site(pick_scv=1.5, orders_per_hour=539),
+        site(pick_scv=1.5, orders_per_hour=541),
+        60,
+        "'p1' is 75% busy",
+    ),
+    "congestion": (road(0.05, 0.13), road(0.05, 0.17), 60, "trips .* longer"),
+    "cycle": (
+        site(chargers=9, charge_time=50, tasks_per_charge=20).replace(cycle=None),
+        site(chargers=9, charge_time=50, tasks_per_charge=20),
+        30,
+        "only the routing matrix",
+    ),
+}
 
 
-def test_irregular_stations_warn_once_with_the_cause_and_the_remedy():
-    cause = r"station '[ab]' has scv=25.*"
-    fleet, _ = once(rmfs.min_robots, IRREGULAR, match=cause + r"min_robots\(method='simulation'\)")
-    assert fleet == pytest.approx(IRREGULAR_FLEET, rel=0.15)
-    rate, _ = once(rmfs.max_arrival_rate, IRREGULAR, 8, match=cause + r"max_arrival_rate\(method=")
-    assert rate == pytest.approx(IRREGULAR_CAPACITY_OF_8, rel=0.15)
-    result, sentence = once(rmfs.analyse, IRREGULAR, 60, match=cause + "simulate.*size_fleet")
-    assert result.doubt == sentence and "with a warning" in repr(result)
-    table, _ = once(rmfs.sweep, IRREGULAR, [1, 60, 8, 60], match="2 of 3 fleets.*with 60 robots")
-    assert table.doubt.tolist()[:2] == [None, sentence] and "capacity" in table.doubt[8]
+@pytest.mark.parametrize("name", MEANS)
+def test_by_name_it_warns_just_outside_each_condition_and_the_default_simulates(name):
+    inside, outside, robots, cause = MEANS[name]
+    assert rmfs.analyse(inside, robots) == rmfs.analyse(inside, robots, "refined")
+    with pytest.warns(AccuracyWarning, match=cause) as caught:
+        result = rmfs.analyse(outside, robots, "refined")
+    assert [w.filename for w in caught] == [__file__] and result.doubt == str(caught[0].message)
+    assert result.method == "refined" and "with a warning" in repr(result)
+    default = rmfs.analyse(outside, robots)
+    assert default.method == "simulation" and default.doubt is None
 
 
-def test_doubtful_advice_says_so():
+QUANTILES = {
+    "two stations": (site().replace(done_after=()), 40, 0.9, "two stations"),
+    "congestion": (road(0.01, 0.1), 60, 0.9, "congestion"),
+    "general": (site(pick_scv=0.5), 20, 0.9, "not exponential"),
+    "regular trips": (site(travel_scv=0), 20, 0.9, "not exponential"),
+    "long route": (site(to_replenishment_time=180), 28, 0.9, "'p1r1' lasts"),
+    "slow": (site(replenishment_time=50), 28, 0.9, "'r1' takes"),
+    "busy": (site(orders_per_hour=560), 24, 0.9, "78% busy"),
+    "tail": (site(), 20, 0.995, "0.01 to 0.99"),
+}
+
+
+@pytest.mark.parametrize("name", QUANTILES)
+def test_quantiles_have_a_narrower_range(name):
+    network, robots, share, cause = QUANTILES[name]
+    by_name, default = rmfs.analyse(network, robots, "refined"), rmfs.analyse(network, robots)
+    with pytest.warns(AccuracyWarning, match=cause):
+        formula = by_name.quantile(share)
+    assert default.method == "refined" and default.quantile(share) != formula
+    truth = rmfs.simulate(network, robots, seed=1, tasks=4_000_000).quantile(share)
+    assert default.quantile(share) == pytest.approx(truth, rel=0.05)
+
+
+def test_an_estimated_capacity_warns_in_every_call_that_rests_on_it():
+    network = line(Node("a", 1, scv=25), Node("b", 1, scv=25), rate=0.7)
+    for ask, arguments in [(rmfs.min_robots, ()), (rmfs.max_arrival_rate, (8,))]:
+        with pytest.warns(AccuracyWarning, match="scv=25"):
+            ask(network, *arguments, "refined")
+    with pytest.warns(AccuracyWarning, match="2 of 3 fleets.*scv=25"):
+        table = rmfs.sweep(network, [1, 90, 8, 90], "refined")
+    assert table.doubt.notna().tolist() == [False, True, True, True]
     with pytest.warns(AccuracyWarning), pytest.raises(rmfs.UnstableError) as caught:
-        rmfs.analyse(IRREGULAR, 2)
+        rmfs.analyse(network, 2, "refined")
     assert "would do" not in str(caught.value) and str(caught.value).endswith(caught.value.doubt)
 
 
-def test_a_doubtful_verdict_says_so():
-    assert rmfs.max_arrival_rate(constant_tandem(5), 5, "simulation") > 0.98
-    with pytest.warns(AccuracyWarning), pytest.raises(rmfs.UnstableError, match="too close"):
-        rmfs.analyse(constant_tandem(5, 0.98), 5)
-
-
-@strict
-def test_a_certain_verdict_has_no_doubt():
-    with pytest.raises(rmfs.UnstableError, match="17 robots would do") as caught:
-        rmfs.analyse(rmfs.Warehouse().network(), 12)
+def test_a_verdict_within_the_capacitys_error_warns():
+    network = site(pick_scv=0.5)
+    close = cases.at_load(network, 20, 1.01, "refined")
+    with pytest.warns(AccuracyWarning, match="within 2%"), pytest.raises(rmfs.UnstableError):
+        rmfs.analyse(close, 20, "refined")
+    with pytest.raises(rmfs.UnstableError) as caught:
+        rmfs.analyse(cases.at_load(network, 20, 1.03, "refined"), 20, "refined")
     assert caught.value.doubt is None
-    for method in ("refined", "simulation"):
-        with pytest.raises(rmfs.UnstableError, match="the bottleneck is 'a'"):
-            rmfs.min_robots(IRREGULAR.replace(arrival_rate=1), method)
 
 
-def test_networks_too_large_for_the_better_models_warn():
-    once(rmfs.analyse, constant_tandem(tandem.MOST_NODES + 1, 0.5), 200, match="scv=0")
-    crowd = with_repairs(0.001, 1e6, 0.1)
-    assert crowd.arrival_rate * 1000 > rare_trips.MOST_AWAY
-    once(rmfs.analyse, crowd, 115, match="one task in 1,000 spends 1e.06 s at 'away'")
+def test_exponential_stations_have_an_exact_capacity_on_any_route():
+    network = looped(0.6).replace(nodes=[trip("a", 30, 9), Node("b", 5, speed=cases.jam)])
+    exponential = network.replace(nodes=[dataclasses.replace(n, scv=1) for n in network.nodes])
+    truth = oracles.closed_throughput(exponential, 6)
+    assert rmfs.max_arrival_rate(network, 6, "refined") == pytest.approx(truth)
+    assert rmfs.max_arrival_rate(network, 6) == pytest.approx(truth)
 
 
 @pytest.mark.parametrize("layout", ["two-station", "combi"])
-@strict
-def test_the_papers_warehouse_never_warns(layout):
-    for orders in (100, 468, 700):
-        network = rmfs.Warehouse(layout=layout, orders_per_hour=orders).network()
-        assert rmfs.sweep(network, range(1, 551)).doubt.isna().all()
-        for load in (0.3, 0.8, 0.999):
-            robots = rmfs.min_robots(network)
-            assert rmfs.analyse(cases.at_load(network, robots, load), robots).doubt is None
+@pytest.mark.parametrize("orders", [100, 468, 700])
+def test_the_papers_warehouse_is_always_within_it(layout, orders):
+    table = rmfs.sweep(site(layout=layout, orders_per_hour=orders), range(1, 551))
+    assert set(table.method) == {"refined"} and table.doubt.isna().all()
 
 
-@quiet
-def test_few_warehouses_of_a_separate_simulator_warn():
-    results = [
-        rmfs.analyse(c["network"], c["robots"]) for c in cases.reference_cases("simulated.json")
-    ]
-    assert np.mean([result.doubt is not None for result in results]) <= 0.1
-
-
-@quiet
-def test_odd_networks_of_a_separate_simulator_are_right_or_warn():
-    found = cases.reference_cases("odd_networks.json")
-    results = [(rmfs.analyse(c["network"], c["robots"]), c["turnover"][0]) for c in found]
-    silent = [abs(result.turnover / true - 1) for result, true in results if not result.doubt]
-    assert max(silent) <= 0.05 and len(silent) >= 0.6 * len(found)
-
-
-def test_the_stored_odd_networks_are_apart_and_meet_the_same_standard():
-    found, fitted = accuracy.odd_cases("accuracy"), accuracy.odd_cases("calibration")
-    assert not set(found.fields) & set(fitted.fields)
-    with warnings.catch_warnings(action="error"):
-        silent = accuracy.judged(found).query("not warns").error.abs()
-    assert (silent > 0.05).sum() <= len(found) / 80 and (silent <= 0.05).sum() >= 0.6 * len(found)
-
-
-@pytest.mark.parametrize("scv", [0.2, 3])
-def test_past_a_jam_the_capacity_is_near_or_in_doubt(scv):
-    aisle = rmfs.Node("aisle", 10, speed=lambda n: n / (1 + (n / 6) ** 2))
-    network = cases.line(aisle, cases.trip("back", 30), rmfs.Node("pick", 4.5, scv=scv))
-    with pytest.warns(AccuracyWarning):
-        table = rmfs.sweep(network, range(12, 42, 3))
-    assert table.doubt[12] is None
-    for robots in table.index[table.doubt.isna()]:
-        returns = rmfs.trace(network, robots, tasks=60_000, seed=1, saturated=True).tasks.returned
-        assert table.max_arrival_rate[robots] == pytest.approx(60_000 / returns.max(), rel=0.06)
-
-
-@pytest.mark.parametrize(("stations", "robots"), [(1, 5), (1, 9), (2, 14)])
-def test_robots_in_lockstep_stay_within_the_capacitys_margin(stations, robots):
-    network = rmfs.Warehouse(pick_stations=stations, travel_scv=0, pick_scv=0).network()
-    solver, truth = (
-        RefinedSolver(network, robots),
-        rmfs.max_arrival_rate(network, robots, "simulation"),
-    )
-    assert 0.005 < 1 - solver.capacity[robots] / truth < 1.1 * solver.margins[robots]
+def test_most_stored_warehouses_are_within_it_and_all_stored_cases_there_are_right():
+    for stored, least in [(accuracy.cases(), 0.75), (accuracy.odd_cases(), 0.02)]:
+        found = accuracy.judged(stored)
+        beyond = found.error.abs() - stored.half_width / stored.turnover
+        assert (~found.warns).mean() >= least and beyond[~found.warns].max() < 0.03

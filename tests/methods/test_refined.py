@@ -16,8 +16,8 @@ IN_DOUBT = pytest.mark.filterwarnings("ignore::rmfs_lib.AccuracyWarning")
 REALISTIC = rmfs.Warehouse(travel_scv=0.1, pick_scv=0.4, replenishment_scv=0.4)
 
 
-def test_is_the_default():
-    assert rmfs.analyse(REALISTIC.network(), 17).method == "refined"
+def test_is_the_default_for_a_realistic_warehouse():
+    assert rmfs.analyse(REALISTIC.network(), 18).method == "refined"
     assert rmfs.min_robots(REALISTIC.network()) == 16
 
 
@@ -51,13 +51,13 @@ def test_a_very_large_fleet_is_the_open_network(scv):
 @given(cases.networks(scvs=SCVS), st.integers(1, 12), st.sampled_from([0.1, 0.7, 0.97, 0.9999]))
 def test_a_larger_fleet_never_waits_longer(network, robots, load):
     network = cases.at_load(network, robots, load, "refined")
-    table = rmfs.sweep(network, range(1, 41))
+    table = rmfs.sweep(network, range(1, 41), "refined")
     assert table.stable.is_monotonic_increasing and table.stable.idxmax() == rmfs.min_robots(
-        network
+        network, "refined"
     )
     waits = table.external_wait.dropna().to_numpy()
     assert (waits >= 0).all() and (waits[1:] <= waits[:-1] * (1 + 1e-9)).all()
-    result = rmfs.analyse(network, robots)
+    result = rmfs.analyse(network, robots, "refined")
     assert result.turnover == pytest.approx(table.turnover[robots], rel=1e-6)
     assert min(result.queue_length.values()) >= 0 and 0 <= result.wait_probability <= 1
 
@@ -75,7 +75,7 @@ def test_is_near_the_exact_solution(row):
 )
 def test_is_near_a_separate_simulator(group, worst):
     errors = [
-        abs(rmfs.analyse(c["network"], c["robots"]).turnover / c["turnover"][0] - 1)
+        abs(rmfs.analyse(c["network"], c["robots"], "refined").turnover / c["turnover"][0] - 1)
         for c in cases.reference_cases("simulated.json")
         if c["group"] == group
     ]
@@ -93,7 +93,7 @@ def test_the_dispersion_is_that_of_a_saturated_run():
 @IN_DOUBT
 def test_constant_times_at_the_limits_stay_finite():
     site = rmfs.Warehouse(pick_stations=50, pick_scv=0, replenishment_scv=50, travel_scv=0)
-    result = rmfs.analyse(cases.at_load(site.network(), 3000, 0.999999, "refined"), 3000)
+    result = rmfs.analyse(cases.at_load(site.network(), 3000, 0.999999, "refined"), 3000, "refined")
     assert 1e4 < result.turnover < math.inf
 
 

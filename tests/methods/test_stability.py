@@ -8,7 +8,7 @@ from tests import cases, oracles
 from tests.cases import line, trip
 
 
-@pytest.fixture(params=["refined", "paper", "exact"])
+@pytest.fixture(params=["auto", "refined", "paper", "exact"])
 def method(request):
     return request.param
 
@@ -46,6 +46,7 @@ def test_more_robots_than_the_limit_are_not_offered(method):
         rmfs.min_robots(line(trip("a", 30), rate=1000), method)
 
 
+@pytest.mark.filterwarnings("ignore:.*outside its range")
 def test_congestion_leaves_a_window_of_stable_fleets(method):
     network = line(trip("a", 20), rmfs.Node("aisle", 10, speed=cases.jam), rate=0.17)
     truth = [oracles.closed_throughput(network, n) > 0.17 for n in range(1, 21)]

@@ -3,20 +3,18 @@
 import json
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from unittest.mock import DEFAULT, Mock
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
 import rmfs_lib as rmfs
 from rmfs_lib import report
-from rmfs_lib.methods import stability
 from rmfs_lib.report.parts.check import check
 from rmfs_lib.report.parts.margin import margin
 from rmfs_lib.report.parts.plan import Plan
 from rmfs_lib.report.parts.whole_orders import whole_orders
 from rmfs_lib.report.text import phrases
-from rmfs_lib.results import Caveat
 from rmfs_lib.sizing import Target
 
 SMALL = {"pick_stations": 1, "replenishment_share": 0}
@@ -96,13 +94,13 @@ def test_a_fleet_that_clearly_misses_gets_only_a_bound_and_a_figure_can_still_be
     assert plan.tried(5).turnover == pytest.approx(truth, rel=0.06)
 
 
-def test_the_fewest_robots_are_simulated_where_the_estimate_is_in_doubt(monkeypatch):
-    unsure = Mock(wraps=stability.smallest_with_caveats)
-    unsure.side_effect = [(2, [Caveat("approximation", "")]), DEFAULT]
-    plan = Plan(rmfs.Warehouse(**STEADY), Target(90))
-    assert plan.sizing
-    monkeypatch.setattr(stability, "smallest_with_caveats", unsure)
-    assert plan.min_robots == 5 and unsure.call_count == 2
+def test_the_fewest_robots_are_simulated_outside_the_refined_range():
+    site = rmfs.Warehouse(pick_stations=1, pick_scv=0, travel_scv=0)
+    capacity = rmfs.max_arrival_rate(site.network(), 9, "simulation")
+    site = site.replace(orders_per_hour=0.99 * 3600 * capacity)
+    with pytest.warns(rmfs.AccuracyWarning):
+        assert rmfs.min_robots(site.network(), "refined") == 10
+    assert Plan(site, Target(120)).min_robots == 9
 
 
 def test_a_day_is_not_simulated_as_steady_if_the_estimates_are_clear(monkeypatch):

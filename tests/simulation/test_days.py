@@ -198,8 +198,8 @@ def test_capacity_by_simulation():
     assert rate == pytest.approx(exact / 2, rel=0.004)
     wiser = Operations(dispatch="shortest-queue")
     assert 1.01 * exact < rmfs.max_arrival_rate(PAPER, 17, "simulation", operations=wiser) < 0.2
-    with pytest.raises(ValueError, match="use method='simulation'"):
-        rmfs.max_arrival_rate(PAPER, 17, operations=wiser)
+    with pytest.raises(ValueError, match="cannot model operations"):
+        rmfs.max_arrival_rate(PAPER, 17, "refined", operations=wiser)
 
 
 def test_a_day_that_cannot_be_cleared_is_unstable_but_a_peak_is_not():

@@ -113,10 +113,3 @@ def test_capacity_counts_a_rare_long_trip():
     network = with_detour(Node("a", 1, 1, 0), trip("repair", 1e6), 1e-5, 0.6)
     with pytest.raises(rmfs.UnstableError):
         experiment.Experiment(network, 2, 1, 1000, None)
-
-
-def test_the_advice_in_a_refusal_is_simulated():
-    network = line(Node("a", 1, scv=25), Node("b", 1, scv=25), rate=0.7)
-    with pytest.raises(rmfs.UnstableError, match="robots would do") as error:
-        rmfs.simulate(network, 8)
-    assert error.value.min_robots in (30, 31, 32)

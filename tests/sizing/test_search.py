@@ -34,7 +34,7 @@ def test_simulation_overrules_the_estimate():
     site = rmfs.Warehouse(pick_stations=1, orders_per_hour=150, travel_scv=0, pick_scv=0)
     run = rmfs.simulate(site.network(), 5, seed=3, precision=0.005)
     with pytest.warns(rmfs.AccuracyWarning):
-        estimate = rmfs.analyse(site.network(), 5).turnover
+        estimate = rmfs.analyse(site.network(), 5, "refined").turnover
     assert abs(estimate / run.turnover - 1) > 0.02
     between = (estimate + run.turnover) / 2
     assert rmfs.size_fleet(site.network(), between).robots == (5 if run.turnover < between else 6)
