@@ -24,5 +24,5 @@ lift_time: 3
 
 chargers: 10
 charge_time: 600            # ten minutes...
-tasks_per_charge: 50        # ...after this many tasks, on average
+tasks_per_charge: 50        # ...after this many tasks, give or take a tenth
 charge_scv: 0.1

@@ -41,7 +41,7 @@ def gather(source: Path) -> None:
     shutil.copytree(ROOT / "site", source)
     for name in ("docs", "figures", "examples"):
         shutil.copytree(ROOT / name, source / name)
-    for name in ("LICENSE", "CITATION.cff"):
+    for name in ("LICENSE", "CITATION.cff", "CHANGELOG.md"):
         shutil.copy(ROOT / name, source)
     opening, heading, rest = (ROOT / "README.md").read_text(encoding="utf-8").partition("\n## ")
     write_whole(source / "README.md", f"{opening}\n{outline()}{heading}{rest}".encode())

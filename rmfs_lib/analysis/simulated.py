@@ -21,7 +21,7 @@ from rmfs_lib.simulation.run import Run
 SEED = 0
 # Relative errors. A wider interval gives a warning.
 MEAN_ERROR, QUANTILE_ERROR, CAPACITY_ERROR = 0.03, 0.05, 0.01
-MOST_VISITS = 2e9  # in one run: about half a minute of two cores
+MOST_VISITS = 2e9  # in one run: half a minute of two cores, or more for many robots
 CHEAP = 0.005  # of that
 STABILITY_VISITS = 5e7  # on which side of the demand a capacity lies
 # Runs that settle these quantiles serve for most others. A rare detour puts no jump at either.
