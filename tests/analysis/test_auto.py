@@ -116,7 +116,7 @@ def test_an_unstable_fleet_is_told_the_fleet_that_min_robots_gives():
 
 @pytest.mark.parametrize("side", [0.996, 1.004])
 def test_a_demand_within_the_formulas_error_is_settled_by_simulation(side):
-    network = Warehouse(pick_stations=1, pick_scv=2, travel_scv=0.05).network()
+    network = Warehouse(pick_stations=1, pick_scv=2, travel_scv=0.1).network()
     truth = rmfs.max_arrival_rate(network, 13, "simulation")
     assert abs(rmfs.max_arrival_rate(network, 13, "refined") / truth - 1) > 0.005
     network = network.replace(arrival_rate=side * truth)

@@ -32,6 +32,10 @@ def done_early(back):
     return line(Node("pick", 10), trip("back", back), rate=0.05, done_after=["pick"])
 
 
+def regular(travel_scv):
+    return site(pick_scv=0.2, travel_scv=travel_scv)
+
+
 def large(load):
     return cases.at_load(site(pick_stations=15, pick_scv=0.5), 120, load, "refined")
 
@@ -65,11 +69,11 @@ MEANS = {
         "leave 'b' early",
     ),
     "small fleet": (done_early(5), site(pick_scv=0.5, orders_per_hour=30), 4, "smaller than 5"),
-    "in step": (site(pick_scv=0.2, travel_scv=0.1), site(pick_scv=0.2, travel_scv=0), 17, "step"),
-    "load": (large(0.93), large(0.985), 120, "load of 0.985"),
+    "in step": (regular(0.1), regular(0), 18, "step"),
+    "load": (large(0.93), large(0.97), 120, "load of 0.97"),
     "wait": (site(pick_scv=0.5, orders_per_hour=440), site(pick_scv=0.5), 17, "wait for a robot"),
     "wait, scv above 1": (
-        site(pick_scv=1.5, orders_per_hour=440),
+        site(pick_scv=1.5, orders_per_hour=420),
         site(pick_scv=1.5),
         20,
         "scv=1.5, and the wait",
