@@ -72,6 +72,7 @@ def test_a_fleet_at_its_one_chargers_bound_is_stable(cycle, robots):
 def test_the_report_on_that_site_accepts_its_fleet():
     study = rmfs.report.study(**ONE_CHARGER, target_turnover=600, robots=14)
     assert study.checks["two-station"].verdict == "meets"
+    assert len(study.own.curve()) >= 3
 
 
 def test_little_gain_from_the_first_robots_does_not_end_the_search():

@@ -12,6 +12,7 @@ MILLIONS = {
     "whole_orders": 2.5,
     "steady": 1,
     "curve": 1,
+    "curve_with_chargers": 8,
     "resampled": 10,
     "what_if": 3,
     "cheapest": 3.5,  # and half as much for the own dispatch rule, and for the other layout
