@@ -52,7 +52,7 @@ def bound(network: Network, robots: int) -> float:
 
     Those are the asymptotic bounds: the bottleneck's, and that of robots which never queue.
     """
-    if any(node.speed for node in network.visited):
+    if network.has_speed:
         return network.ceiling
     slowed = network.for_fleet(robots)
     return min(network.ceiling, robots * slowed.arrival_rate / slowed.offered_load)

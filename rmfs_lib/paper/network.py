@@ -62,6 +62,11 @@ class Network:
         """Whether robots at work slow the trips. The arrays below are then for empty roads."""
         return any(node.slowing for node in self.nodes)
 
+    @property
+    def has_speed(self) -> bool:
+        """Whether robots reach a node with a load-dependent rate, at which they may jam."""
+        return any(node.speed for node in self.visited)
+
     def for_fleet(self, robots: float) -> "Network":
         """The network with its trips as long as so many robots make them, all at work."""
         if not self.has_traffic:

@@ -81,7 +81,7 @@ def _searched(
 ) -> tuple[int, bool]:
     """The first fleet whose estimated capacity is enough, and whether the intervals confirm it."""
     rate, largest = network.arrival_rate, network.largest_fleet(checks.MAX_ROBOTS)
-    jams = any(node.speed for node in network.visited)
+    jams = network.has_speed
     # Otherwise the capacity rises to a bound that the demand is known to be under.
     may_level_off = jams or bool(
         operations and (network.has_traffic or operations.ceiling(network) == math.inf)
@@ -113,7 +113,7 @@ def _searched(
 
     reason = f"in simulation, more robots do not help enough, up to the limit of {largest:,}"
     none_will_do = _no_fleet(network, operations, reason)
-    guess = _first_guess(network, operations, too_few, jams)
+    guess = _first_guess(network, operations, too_few)
     stride = 1 + guess // (4 if operations else 50)
     with _progress.bar("seeking the smallest stable fleet", unit=" fleets") as advance:
         fleets = range(too_few + 1, largest + 1)
@@ -131,7 +131,7 @@ def _searched(
         return robots, limits(above)[0] > rate and fewer_fail
 
 
-def _first_guess(network: Network, operations: Operations | None, too_few: int, jams: bool) -> int:
+def _first_guess(network: Network, operations: Operations | None, too_few: int) -> int:
     """Where a search starts. Where robots can jam, it must start below the stable fleets."""
     if operations:
         return max(2 * too_few, math.ceil(operations.per_line(network).offered_load), 1)
@@ -139,7 +139,7 @@ def _first_guess(network: Network, operations: Operations | None, too_few: int, 
         guess = stability.smallest_stable_fleet(network, early_release.solver)
     except UnstableError:
         guess = math.ceil(network.offered_load)
-    return max(guess // 2 if jams else guess, too_few + 1)
+    return max(guess // 2 if network.has_speed else guess, too_few + 1)
 
 
 def check_stations(network: Network, operations: Operations | None) -> None:
@@ -182,7 +182,7 @@ def unstable(
     network = capacity.at_mean_rate(network, operations)
     most, _ = capacity.measure(network, robots, executor, 0.005, operations, False, EFFORT / 4)
     if not operations:
-        jams = any(node.speed for node in network.visited)  # a smaller fleet may then be the cure
+        jams = network.has_speed  # a smaller fleet may then be the cure
         cure = partial(smallest, network, None, executor, 0 if jams else robots)
         return stability.unstable(network, robots, most, cure)
     period, seconds = _period(operations), operations.week.period

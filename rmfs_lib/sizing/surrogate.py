@@ -123,7 +123,7 @@ class Surrogate:
         """
         network, level = self.network, seconds or self.target.seconds
         guess = guess or self.offered_load
-        crowding = network.has_traffic or any(node.speed for node in network.visited)
+        crowding = network.has_traffic or network.has_speed
         most = network.largest_fleet(ample_fleet(guess) if crowding else checks.MAX_ROBOTS)
 
         def enough(robots: int) -> bool:

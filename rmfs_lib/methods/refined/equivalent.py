@@ -119,7 +119,7 @@ class ExponentialEquivalent:
 def _bounded(network: Network, capacity: Floats) -> Floats:
     """Estimates of X(n), kept under the bottleneck bound, and rising unless there is congestion."""
     capacity = np.minimum(capacity, network.ceiling)
-    if any(node.speed for node in network.visited):
+    if network.has_speed:
         return capacity
     unhindered = np.arange(len(capacity)) / network.demands.sum()
     return np.maximum.accumulate(np.minimum(capacity, unhindered))
