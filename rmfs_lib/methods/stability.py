@@ -9,9 +9,8 @@ from rmfs_lib import checks
 from rmfs_lib._frozen import Floats
 from rmfs_lib.methods import SolverFactory
 from rmfs_lib.paper.network import Network
+from rmfs_lib.paper.product_form import MARGIN
 from rmfs_lib.results import Caveat, joined, one_of_each_kind
-
-MARGIN = 1e-10  # a load this close to 1 is 1 but for rounding
 
 
 class UnstableError(ValueError):

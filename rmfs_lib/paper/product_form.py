@@ -21,6 +21,8 @@ from scipy.special import gammaln, softmax
 from rmfs_lib._frozen import Floats
 from rmfs_lib.paper.network import Network, Node
 
+MARGIN = 1e-10  # a load this close to 1 is 1 but for rounding
+
 
 @dataclass(frozen=True)
 class Group:

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
+from rmfs_lib import checks
 from rmfs_lib._frozen import Floats
-from rmfs_lib.paper.product_form import ClosedNetwork
+from rmfs_lib.paper.product_form import MARGIN, ClosedNetwork
 
 
 class LostCustomers(NamedTuple):
@@ -24,13 +25,33 @@ class LostCustomers(NamedTuple):
 
 
 def solve(closed: ClosedNetwork, robots: int) -> LostCustomers:
-    """The lost-customers model's means. Any n busy robots are spread as in the closed network."""
-    network = closed.network
+    """The lost-customers model's means. Any n busy robots are spread as in the closed network.
+
+    Raises:
+        ValueError: If the fleet is unstable, so that no offered rate makes up for the lost tasks.
+    """
+    network, robots = closed.network, _checked_fleet(closed, robots)
+    if network.arrival_rate >= (capacity := closed.throughput[robots]) * (1 - MARGIN):
+        raise ValueError(
+            f"robots={robots} is unstable, so step (i) has no adjusted rate: the capacity is "
+            f"{capacity:.6g} tasks/s and the arrival rate {network.arrival_rate:.6g}. Add robots, "
+            "or call blocking_probability if tasks really are lost"
+        )
     rate = adjusted_rate(closed, robots)
     busy = busy_robots(closed, robots, rate)
     lengths = closed.queue_lengths(busy)
     inner_time = float(network.timed_share @ lengths) / network.arrival_rate  # Little's law
     return LostCustomers(rate, inner_time, lengths, closed.utilisations(busy))
+
+
+def blocking_probability(closed: ClosedNetwork, robots: int) -> float:
+    """The fraction of tasks that are lost if the network's own arrival rate is offered.
+
+    A loss system has no queue that could grow, so this holds for an unstable fleet too. With only
+    trips it is Erlang's loss formula.
+    """
+    robots = _checked_fleet(closed, robots)
+    return float(busy_robots(closed, robots, closed.network.arrival_rate)[-1])
 
 
 def busy_robots(closed: ClosedNetwork, robots: int, rate: float) -> Floats:
@@ -56,3 +77,9 @@ def adjusted_rate(closed: ClosedNetwork, robots: int) -> float:
     while surplus(high) < 0:
         low, high = high, 2 * high
     return true_rate * math.exp(brentq(surplus, low, high, xtol=1e-14))
+
+
+def _checked_fleet(closed: ClosedNetwork, robots: object) -> int:
+    return checks.whole(
+        "robots, at most the up_to of closed,", robots, 1, len(closed.throughput) - 1
+    )

@@ -11,6 +11,7 @@ from rmfs_lib.methods.refined.validity import Validity
 from rmfs_lib.methods.stability import UnstableError
 from rmfs_lib.operations import DAY, Operations, Timetable
 from rmfs_lib.paper.network import Network
+from rmfs_lib.paper.product_form import MARGIN
 from rmfs_lib.paper.solver import PaperSolver
 from rmfs_lib.results import Caveat
 from rmfs_lib.simulation import capacity
@@ -149,7 +150,7 @@ def check_stations(network: Network, operations: Operations | None) -> None:
             raise stability.no_fleet(network)
         return
     Destinations.of(network, operations)  # which refuses what has no meaning for this network
-    if (load := operations.load(network)) >= 1 - stability.MARGIN:
+    if (load := operations.load(network)) >= 1 - MARGIN:
         reason = f"that is {load:.0%} of the stations' capacity in the open hours"
         raise _no_fleet(network, operations, f"{reason}, so more robots would not help")
 
