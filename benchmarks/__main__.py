@@ -9,6 +9,7 @@ NAMES = (
     "sweep",
     "simulation",
     "day",
+    "symbols",
     "exact",
     "refined",
     "accuracy",

@@ -24,13 +24,18 @@ def checked_nodes(given: object) -> tuple[Node, ...]:
     return nodes
 
 
-def checked_routing(given: object, names: Iterable[str]) -> Routing:
-    """A row for the pool and each node, which sums to 1 and leads back to the pool in the end."""
+def check_rows(given: object) -> None:
+    """Refuse a routing that is no mapping of mappings."""
     if not isinstance(given, Mapping) or not all(isinstance(r, Mapping) for r in given.values()):
         raise ValueError(
             "routing must map each name to its next stops, as in {'0': {'a': 1}, 'a': {'0': 1}}, "
             f"not {checks.quote(given)}"
         )
+
+
+def checked_routing(given: Routing, names: Iterable[str]) -> Routing:
+    """A row for the pool and each node, which sums to 1 and leads back to the pool in the end."""
+    check_rows(given)
     known = dict.fromkeys([POOL, *names])
     for source, row in given.items():
         for name in (source, *row):
