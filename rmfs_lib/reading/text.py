@@ -1,5 +1,6 @@
 """Text, names and numbers as people write them."""
 
+import ast
 import codecs
 import locale
 import re
@@ -144,3 +145,12 @@ def read_list(text: str) -> list[str]:
     if len(parts) == 1 and not has_decimal(",", text):
         return text.split(",")
     return parts
+
+
+def listed(value: object) -> object:
+    """A list for text such as "(0.7, 0.3)", which is how papermill passes a tuple or a ``-p``."""
+    if isinstance(value, str) and value.startswith(("(", "[")):
+        with suppress(ValueError, TypeError, SyntaxError):
+            if isinstance(items := ast.literal_eval(value), list | tuple):
+                return list(items)
+    return value

@@ -10,7 +10,7 @@ from rmfs_lib import checks
 from rmfs_lib.operations.day import LINES_PER_VISIT
 from rmfs_lib.operations.week import days_text, read_days
 from rmfs_lib.reading.logs import calendar, zones
-from rmfs_lib.reading.text import field_name, plain, read_duration, read_list, read_number
+from rmfs_lib.reading.text import field_name, listed, plain, read_duration, read_list, read_number
 from rmfs_lib.report.inputs import timetables
 from rmfs_lib.report.inputs.paths import PATHS
 from rmfs_lib.warehouse import Warehouse
@@ -135,6 +135,8 @@ def read_value(field: str, value: Any, doubt_points: bool = False) -> Any:
         raise ValueError(f"unknown parameter {field!r}; {checks.suggestion(field, ALL_PARAMETERS)}")
     if field == "name":
         return _name(value)
+    if isinstance(value, str) and value.startswith("("):  # a tuple, by way of papermill
+        value = listed(value)
     if isinstance(value, str) and plain(value).lower() in ("", "null", "none", "~"):
         return None
     if value is not None and field in _READERS:

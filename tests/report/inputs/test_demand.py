@@ -270,3 +270,19 @@ def test_a_week_opens_from_yaml_from_papermill_and_from_its_results(tmp_path):
 def test_a_week_without_a_meaning_is_refused_by_name(given, words):
     with pytest.raises(ValueError, match=words):
         Scenario.of(given)
+
+
+@pytest.mark.parametrize(
+    ("field", "items"),
+    [
+        ("working_days", ("Mon", "Wed")),
+        ("working_days", ("Mon-Fri",)),
+        ("profile", tuple(range(24))),
+        ("cutoffs", ("11:00=12:00", "16:00=18:00")),
+        ("pick_shares", (0.7, 0.3)),
+    ],
+)
+def test_a_tuple_through_papermill_is_its_list(field, items):
+    injected = {}
+    exec(PythonTranslator.codify({field: items}), {}, injected)
+    assert Scenario.of(injected).parameters() == Scenario.of({field: list(items)}).parameters()
