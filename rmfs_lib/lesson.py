@@ -1,19 +1,25 @@
-"""What every notebook needs: checked parameters, computed sentences, figures and sliders."""
+"""What every notebook needs: checked parameters, computed sentences, figures, stored results."""
 
 import ast
 import base64
 import html
 import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import math
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
 
 from rmfs_lib import _progress, checks
 from rmfs_lib.plots import export, sameness, use_style
+from rmfs_lib.reading.text import listed
+from rmfs_lib.warehouse import Warehouse
 
 INJECTED = "# Parameters\n"  # how papermill begins the cell that it adds
 
@@ -36,9 +42,29 @@ class Lesson:
         if not isinstance(folder, str | Path | None):
             raise ValueError(f"figure_dir must be a folder's path, not {checks.quote(folder)}")
         self.figure_dir = Path(folder) if folder else None
+        self._namespace = namespace
         use_style()
         _progress.hide()
         pd.set_option("display.max_colwidth", 100, "display.max_columns", 30, "display.width", 160)
+
+    @property
+    def warehouse_parameters(self) -> dict[str, Any]:
+        """The notebook's variables that are fields of a ``Warehouse``, but for its layout."""
+        names = [name for name in Warehouse.model_fields if name in self._namespace]
+        return {name: listed(self._namespace[name]) for name in names if name != "layout"}
+
+    def store(self, **results: object) -> None:
+        """Keep these results in the notebook, with its ``parameters``, for ``read_results``.
+
+        They are stored as JSON: a key becomes text, a Series a mapping, and NaN becomes None.
+        """
+        cells = [cell for cell in self._namespace.get("In", []) if not cell.startswith(INJECTED)]
+        declared = [names for names in map(_assigned, cells) if "figure_dir" in names]
+        names = [name for name in max(declared, key=len, default=[]) if name != "figure_dir"]
+        parameters = {name: listed(self._namespace[name]) for name in names}
+        content = _as_json({"parameters": parameters} | results)
+        text = f"Stored for read_results: {', '.join(content)}"
+        display({"application/json": content, "text/plain": text}, raw=True)
 
     def show(self, figure: Figure, name: str | None = None, caption: str = "") -> None:
         """Display a figure above its caption, which is Markdown.
@@ -65,6 +91,22 @@ class Lesson:
         markup = f'<img src="{source}" width="722" alt="{html.escape(description)}">'
         display({"text/html": markup, "text/plain": description}, raw=True)
         _display_caption(caption, name)
+
+
+def _as_json(value: Any) -> Any:
+    if isinstance(value, Mapping | pd.Series | pd.DataFrame):
+        return {str(key): _as_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_as_json(item) for item in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return (
+        value.item()
+        if isinstance(value, np.generic)
+        else str(value)
+        if isinstance(value, Path)
+        else value
+    )
 
 
 def _display_caption(caption: str, name: str | None) -> None:
@@ -103,6 +145,20 @@ def say(markdown: str) -> None:
     """Display prose. Sentences that hold a result are written this way, so they cannot go stale."""
     if markdown:
         display({"text/markdown": markdown, "text/plain": markdown}, raw=True)
+
+
+@contextmanager
+def cautions() -> Iterator[None]:
+    """Display the warnings of the code inside as one sentence, which quotes the first."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        yield
+    if caught:
+        say(f"**Caution:** {caught[0].message}.")
+
+
+def counted(number: int, noun: str) -> str:
+    """A number with its noun, for a computed sentence: "1 robot", or "17 robots"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def heading(text: str) -> None:

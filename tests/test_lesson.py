@@ -1,6 +1,10 @@
 import base64
+import json
+import warnings
 
 import ipywidgets
+import numpy as np
+import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
 from nbconvert import HTMLExporter
@@ -81,3 +85,32 @@ def test_cells_may_be_run_again_in_any_order(history):
 def test_a_misspelt_parameter_fails_however_the_cells_were_run(history):
     with pytest.raises(ValueError, match="'order_per_hour'; did you mean 'orders_per_hour'"):
         start_after(history)
+
+
+def test_results_are_stored_as_json_with_the_parameters_as_they_stand(monkeypatch):
+    shown = []
+    monkeypatch.setattr(lesson, "display", lambda data, **_: shown.append(data))
+    history = [CELLS[name] for name in ("declare", "inject", "work", "declare")]
+    running = lesson.Lesson({"In": history, "orders_per_hour": 600, "robots": "(1, 2)", "x": 0})
+    running.store(by_fleet=pd.DataFrame({"a": [np.nan, 0.1]}, [16, 17]), most=np.int64(3))
+    assert json.loads(json.dumps(shown[0]["application/json"], allow_nan=False)) == {
+        "parameters": {"orders_per_hour": 600, "robots": [1, 2]},
+        "by_fleet": {"a": {"16": None, "17": 0.1}},
+        "most": 3,
+    }
+
+
+def test_a_warehouse_takes_each_of_its_fields_that_the_notebook_sets():
+    namespace = {"pick_scv": 0.4, "pick_shares": "[0.7, 0.3]", "layout": "combi", "robots": 9}
+    found = lesson.Lesson(namespace).warehouse_parameters
+    assert found == {"pick_shares": [0.7, 0.3], "pick_scv": 0.4}
+
+
+def test_a_warning_becomes_a_sentence(monkeypatch):
+    said = []
+    monkeypatch.setattr(lesson, "say", said.append)
+    with lesson.cautions():
+        pass
+    with lesson.cautions():
+        warnings.warn("too short a run", stacklevel=1)
+    assert said == ["**Caution:** too short a run."]

@@ -43,7 +43,7 @@ def write(out: Path, students: int, seed: int) -> None:
     for student in range(1, students + 1):
         given, name = parameters(student, seed), f"{student:02}.ipynb"
         notebook = execution.execute(notebooks.find("13"), given, f"student {student}/{students}")
-        rows.append(given | notebooks.json_output(notebook))
+        rows.append(given | notebooks.json_output(notebook)["key"])
         sheets = {"key": notebook, "students": notebooks.without(notebook, "solution")}
         for folder, sheet in sheets.items():  # each travels alone, so it may link to no file
             contents[out / folder / name] = copies.relinked(notebooks.to_bytes(sheet), name, {})

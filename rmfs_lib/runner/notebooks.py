@@ -80,7 +80,7 @@ def with_solutions(notebook: NotebookNode) -> NotebookNode:
 
 
 def json_output(notebook: NotebookNode) -> dict[str, Any]:
-    """What the notebook displayed through ``lesson.data``."""
+    """What the notebook displayed through ``Lesson.store`` or ``lesson.data``."""
     return dict(_data_output(notebook)["application/json"])
 
 
@@ -92,10 +92,14 @@ def add_to_json_output(notebook: NotebookNode, **keys: object) -> None:
 
 
 def _data_output(notebook: NotebookNode) -> Any:
-    for cell in notebook.cells:
-        for output in cell.get("outputs", []):
-            if "application/json" in output.get("data", {}):
-                return output.data
+    """The last output with results. Any other JSON that a cell displays has no parameters."""
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    for output in reversed(outputs):
+        content = output.get("data", {}).get("application/json")
+        if isinstance(content, Mapping) and "parameters" in content:
+            return output.data
+    for error in (output for output in outputs if output.output_type == "error"):
+        raise ValueError(f"the notebook has no results, as it failed: {error.evalue}")
     raise ValueError("the notebook shows no results; has it run to its end?")
 
 

@@ -103,7 +103,7 @@ def test_the_key_explains_a_wait_that_is_overstated_and_one_that_is_understated(
     clumped = execution.execute(notebooks.find("13"), slow | {"pick_time": 8})
     for notebook, rhythm in [(usual, "more"), (clumped, "less")]:
         assert f"these robots come back {rhythm} regularly" in str(notebook.cells)
-        key = notebooks.json_output(notebook)
+        key = notebooks.json_output(notebook)["key"]
         ratio = key["simulated_wait"] / key["external_wait"]
         # Question 5 claims that the rhythm accounts for most of the error.
         assert abs(ratio - (1 + key["dispersion"]) / 2) < abs(ratio - 1) / 2

@@ -66,7 +66,7 @@ def _cell(lesson: Lesson, cell: NotebookNode, previous: NotebookNode | None) -> 
     if "parameters" in tags:  # only the assignment's are part of the text
         sheet = re.sub(r"\nfigure_dir = .*", "", cell.source)
         return [prose.listing(sheet)] if lesson.converter.page.startswith(ASSIGNMENT) else []
-    if "parameters" in _tags(previous):  # the imports
+    if "parameters" in _tags(previous) or "results" in tags:  # the imports, and what programs read
         return []
     if "exercise" in _tags(previous) or not _TO_FILL_IN.sub("", cell.source).strip():
         given = _TO_FILL_IN.sub("", cell.source).strip()  # such as a function's signature

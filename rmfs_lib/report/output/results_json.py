@@ -27,7 +27,10 @@ Content = dict[str, Any]
 
 
 def read_results(path: str | os.PathLike[str]) -> Content:
-    """The results in a ``results.json``, or in a copy of notebook 12 that papermill has run."""
+    """The results in a ``results.json``, or in an executed copy of any notebook.
+
+    All have the key ``parameters``. docs/rerunning.md lists the other keys of each notebook.
+    """
     with files.reading(path, MOST_BYTES) as source:
         try:
             found = json.loads(source.read_bytes())
@@ -35,9 +38,10 @@ def read_results(path: str | os.PathLike[str]) -> Content:
             found = None
         if isinstance(found, dict) and "cells" in found:
             found = notebooks.json_output(notebooks.read(source))
-        if not isinstance(found, dict) or not {"format", "layouts"} <= found.keys():
-            raise ValueError("it is neither a results.json nor a run of notebook 12")
-        check_format(found["format"])
+        elif not isinstance(found, dict) or not {"format", "layouts"} <= found.keys():
+            raise ValueError("it is neither a results.json nor a notebook")
+        if "format" in found:  # a report's
+            check_format(found["format"])
         return found
 
 
