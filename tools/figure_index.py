@@ -12,8 +12,9 @@ FIGURES = Path(__file__).parents[1] / "figures"
 INDEX = FIGURES / "README.md"
 HEAD = """# Figures
 
-Every figure of the notebooks, with its caption. A CSV holds each point that its figure plots, so
-diagrams have none. `make refresh` writes this page from the notebooks."""
+Every figure of the notebooks, with its caption. A CSV holds each point of its figure's curves, and
+not the rings and levels that label them. Diagrams have none.
+`make refresh` writes this page from the notebooks."""
 LABEL = re.compile(r"\*\*(Figure \d+ of the paper|Figure \d+\.\d+)\.?\*\*")
 
 

@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 
 from rmfs_lib.plots.style import COLOUR, GREY, INK, LINE, MARKER
 
+RING = "_ring"  # the label of a ``mark``, which is no data
+
 
 def panels(
     title: str, columns: int = 1, rows: int = 1, height: float = 3.6, **options: Any
@@ -60,7 +62,7 @@ def mark(
     ax: Axes, x: float, y: float, text: str, offset: tuple[float, float] = (8, 8), color: str = INK
 ) -> None:
     """Ring the value that matters and say what it is."""
-    ax.plot(x, y, "o", markersize=10, fillstyle="none", color=color, label=text.replace("\n", " "))
+    ax.plot(x, y, "o", markersize=10, fillstyle="none", color=color, label=RING)
     _write(ax, text, (x, y), offset, color=color)
 
 

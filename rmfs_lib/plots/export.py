@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 from rmfs_lib._files import write_together
 from rmfs_lib.plots import sameness
+from rmfs_lib.plots.curves import RING
 
 
 def png(figure: Figure, dpi: int, summary: str | None = None) -> bytes:
@@ -52,14 +53,16 @@ def update(folder: Path, contents: Mapping[str, bytes]) -> None:
 
 
 def plotted_values(figure: Figure) -> Iterator[list[object]]:
-    """Every point, read back from the drawing so that table and picture cannot disagree."""
+    """Every point of every curve, read from the drawing so that table and picture cannot disagree.
+
+    What only explains the curves is left out: the rings of ``mark``, and lines across the frame.
+    """
     for panel, ax in enumerate((ax for ax in figure.axes if ax.axison), start=1):
         for name, points in _series(ax):
             for x, y in np.asarray(points, dtype=float):
                 if not np.isnan(y):
-                    place = "" if np.isnan(x) else f"{x:.7g}"
                     label = "" if name.startswith("_") else name
-                    yield [panel, label, ax.get_xlabel(), place, ax.get_ylabel(), f"{y:.7g}"]
+                    yield [panel, label, ax.get_xlabel(), f"{x:.7g}", ax.get_ylabel(), f"{y:.7g}"]
 
 
 def _series(ax: Axes) -> Iterator[tuple[str, Any]]:
@@ -70,10 +73,8 @@ def _series(ax: Axes) -> Iterator[tuple[str, Any]]:
         yield f"{bars.get_label()} (ends)", ends
     done = [part for bars in with_bars for part in bars.get_children()]
     for line in (line for line in ax.lines if line not in done):
-        if line.get_transform() == ax.transData:
+        if line.get_transform() == ax.transData and line.get_label() != RING:
             yield str(line.get_label()), line.get_xydata()
-        elif line.get_transform() == ax.get_yaxis_transform():  # a level holds for every x
-            yield str(line.get_label()), [(np.nan, np.asarray(line.get_ydata())[0])]
     for group in ax.collections:
         if isinstance(group, PathCollection):
             yield str(group.get_label()), group.get_offsets()

@@ -123,7 +123,7 @@ def _same_table(one: bytes, other: bytes) -> bool:
         words, axes = [header], dict[str, list[float]]()
         for panel, curve, x_label, x, y_label, y in rows:
             words.append([panel, curve, x_label, y_label])
-            axes.setdefault(f"{panel}x", []).append(float(x or "nan"))
+            axes.setdefault(f"{panel}x", []).append(float(x))
             axes.setdefault(f"{panel}y", []).append(float(y))
         return words, axes
 

@@ -11,16 +11,16 @@ def drawing():
     figure, ax = plots.panels("A title")
     plots.curve(ax, [1, 2, 3], [np.nan, 5.5, 7], "combi")
     plots.level(ax, 6, "target")
+    plots.mark(ax, 3, 7, "7 s")
     ax.set(xlabel="Robots", ylabel="Seconds")
     return figure
 
 
-def test_the_csv_holds_what_is_drawn(tmp_path):
+def test_the_csv_holds_the_curves_and_not_their_labels(tmp_path):
     Lesson({"figure_dir": tmp_path}).show(drawing(), "f")
     assert (tmp_path / "f.csv").read_text().splitlines()[1:] == [
         "1,combi,Robots,2,Seconds,5.5",
         "1,combi,Robots,3,Seconds,7",
-        "1,target,Robots,,Seconds,6",
     ]
 
 
