@@ -3,8 +3,12 @@
 import base64
 import re
 
-from rmfs_lib.plots import sameness
+import pandas as pd
 
+from rmfs_lib.plots import sameness
+from rmfs_lib.runner import notebooks
+
+OF_THE_PAPER = [*(f"0{n}" for n in range(10)), "16"]  # the lessons with all its parameters
 FILM = re.compile(r"data:image/gif;base64,([^\"]+)")  # inside an output's HTML
 
 
@@ -43,3 +47,26 @@ def assert_same_figure(fresh, committed):
     assert committed.exists(), f"{committed.name} is not committed"
     same = sameness.same(fresh.name, fresh.read_bytes(), committed.read_bytes())
     assert same, f"{fresh.name} changed"
+
+
+def sentences(notebook):
+    """The plain text of every output, with the figures' titles."""
+    return [output.get("data", {}).get("text/plain", "") for output in outputs(notebook)]
+
+
+def declared(notebook):
+    """The parameters cell's values, but for the folder of the figures."""
+    source = next(c.source for c in notebook.cells if "parameters" in c.metadata.get("tags", []))
+    values = {}
+    exec(source, {}, values)
+    del values["figure_dir"]
+    return values
+
+
+def stored(notebook):
+    """Its results as one flat mapping, which ``pytest.approx`` can compare."""
+    return pd.json_normalize(notebooks.json_output(notebook)).iloc[0].map(_plain).to_dict()
+
+
+def _plain(value):
+    return str(value) if isinstance(value, list) else value

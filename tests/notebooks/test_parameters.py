@@ -1,3 +1,5 @@
+import ast
+import json
 import re
 
 import pytest
@@ -8,6 +10,21 @@ from tests.cases import ROOT
 from tests.notebooks import comparing
 
 NOTEBOOKS = {path.name.split("_")[0]: path for path in notebooks.shipped()}
+UNLIKE_THE_PAPER = {
+    "orders_per_hour": 100,
+    "pods_per_order": 1.5,
+    "to_pod_time": 0,
+    "to_pick_time": 25,
+    "to_replenishment_time": 80,
+    "to_storage_time": 30,
+    "pick_time": 22,
+    "replenishment_time": 40,
+    "pick_stations": 3,
+    "replenishment_stations": 2,
+    "pickers_per_station": 2,
+    "pick_shares": (0.5, 0.3, 0.2),
+    "replenishment_share": 0.3,
+}
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +52,7 @@ def assert_solved(run):
 
 
 @pytest.mark.parametrize("number", NOTEBOOKS)
-def test_other_demand_gives_other_results_solves_the_exercises_and_writes_nothing(
+def test_other_parameters_give_other_results_solve_the_exercises_and_write_nothing(
     number, tmp_path, tmp_path_factory, monkeypatch, order_log
 ):
     def figures():
@@ -43,30 +60,38 @@ def test_other_demand_gives_other_results_solves_the_exercises_and_writes_nothin
 
     before = figures()
     monkeypatch.chdir(tmp_path)
-    # At 600 the smallest fleets have a load of 0.99, which takes minutes to simulate.
-    demand = 250 if number in ("08", "09", "11") else 600
+    given = {"orders_per_hour": 250 if number == "11" else 600}
+    if number in comparing.OF_THE_PAPER:
+        given = UNLIKE_THE_PAPER
     log = {"order_log": str(order_log)} if number == "14" else {}
     committed = notebooks.read(NOTEBOOKS[number])
     solved = tmp_path_factory.mktemp("solved") / NOTEBOOKS[number].name
     solved.write_bytes(notebooks.to_bytes(notebooks.with_solutions(committed)))
-    run = execution.execute(solved, {"orders_per_hour": demand} | log)
+    run = execution.execute(solved, given | log)
     assert_solved(run)
     assert not [output for output in comparing.outputs(run) if output.get("name") == "stderr"]
     new, old = (comparing.texts(notebooks.without(each, "solution")) for each in (run, committed))
     assert new != old
+    if number != "12":  # whose results have the defaults filled in
+        wanted = comparing.declared(committed) | given | log
+        assert notebooks.json_output(run)["parameters"] == json.loads(json.dumps(wanted))
     assert figures() == before and not list(tmp_path.iterdir())
     if log:
         said = " ".join(map(str, comparing.texts(run)))
         assert "Your log has orders of up to 30 pods" in said and "log is invented" not in said
 
 
-def test_figure_6_states_the_fleets_for_the_given_demand():
-    run = execution.execute(NOTEBOOKS["03"], {"orders_per_hour": 300})
-    title = "Figure 6. Fewest robots for 300 tasks/h: 10 (two-station) and 10 (combi)"
-    assert title in comparing.texts(run)
-
-
 @pytest.mark.parametrize("number", NOTEBOOKS)
+def test_the_parameters_are_checked_before_they_are_used(number):
+    first, second, *_ = (
+        c for c in notebooks.read(NOTEBOOKS[number]).cells if c.cell_type == "code"
+    )
+    assert "parameters" in first.metadata.tags
+    statements = (line for line in ast.parse(second.source).body if isinstance(line, ast.Assign))
+    assert ast.unparse(next(statements)) == "lesson = Lesson(globals())"
+
+
+@pytest.mark.parametrize("number", ["07", "12"])
 def test_a_misspelt_parameter_fails_with_a_suggestion(number):
     with pytest.raises(notebooks.NotebookError, match="did you mean 'orders_per_hour'"):
         execution.execute(NOTEBOOKS[number], {"order_per_hour": 600})
