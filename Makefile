@@ -2,10 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all test lab site pdf slides refresh exact calibration accuracy floors benchmarks
+.PHONY: all setup test lab site pdf slides refresh exact calibration accuracy floors benchmarks
 
 all: $(READY)  ## run every notebook into build/notebooks and write figures/
 	$(BIN)/rmfs reproduce --out build/notebooks --figures figures
+
+setup: $(READY)  ## only install into .venv
 
 test: $(READY)  ## every check
 	$(BIN)/ruff check .
