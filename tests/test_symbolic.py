@@ -180,3 +180,13 @@ def test_what_has_no_formula_is_refused(ask, cause):
 def test_a_model_displays_its_names_as_text():
     page = symbolic.network(line(trip("<b>", 30)))._repr_html_()
     assert "t_&lt;b&gt;" in page and "<b>" not in page
+
+
+def test_tidy_keeps_the_sign_under_a_root():
+    assert symbolic.tidy(1 / sp.sqrt(t - 1)).subs(t, 5) == sp.Rational(1, 2)
+
+
+@pytest.mark.parametrize("rare", [5e-8, 1e-10, 1 / 3e7])
+def test_a_tiny_probability_is_not_rounded_away(rare):
+    model = symbolic.build(LOOP | {"pick": {"pick": 1 - rare, "0": rare}}, TIMES)
+    assert float(model.visits()["pick"]) == pytest.approx(1 / rare)

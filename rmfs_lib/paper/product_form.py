@@ -20,6 +20,7 @@ from scipy.special import gammaln, softmax
 
 from rmfs_lib._frozen import Floats
 from rmfs_lib.paper.network import Network, Node
+from rmfs_lib.results import Caveat
 
 MARGIN = 1e-10  # a load this close to 1 is 1 but for rounding
 
@@ -160,6 +161,15 @@ class ClosedNetwork:
     def _log_rests(self) -> list[Floats]:
         """For each group, log G of the network without one of its nodes."""
         return list(_leave_one_out(self._log_travel, self.groups)) if self.groups else []
+
+
+def caveats(network: Network) -> list[Caveat]:
+    """What the product form ignores in this network. The distribution of a trip does not matter."""
+    nodes, cycle = network.visited, network.cycle
+    ignored = [f"the scv of {n.name!r}" for n in nodes if n.is_station and n.scv != 1][:1]
+    ignored += [f"that robots leave {n.name!r} early" for n in nodes if n.held < 1][:1]
+    ignored += [f"that robots turn to {cycle!r} at regular intervals"] if cycle else []
+    return [Caveat("approximation", f"the product form ignores {what}") for what in ignored]
 
 
 def _join_all(log_g: Floats, groups: Sequence[Group]) -> Floats:

@@ -12,7 +12,8 @@ from scipy.optimize import brentq
 
 from rmfs_lib import checks
 from rmfs_lib._frozen import Floats
-from rmfs_lib.paper.product_form import MARGIN, ClosedNetwork
+from rmfs_lib.paper.product_form import MARGIN, ClosedNetwork, caveats
+from rmfs_lib.results import warn
 
 
 class LostCustomers(NamedTuple):
@@ -30,7 +31,7 @@ def solve(closed: ClosedNetwork, robots: int) -> LostCustomers:
     Raises:
         ValueError: If the fleet is unstable, so that no offered rate makes up for the lost tasks.
     """
-    network, robots = closed.network, _checked_fleet(closed, robots)
+    robots, network = _checked_fleet(closed, robots), closed.network
     if network.arrival_rate >= (capacity := closed.throughput[robots]) * (1 - MARGIN):
         raise ValueError(
             f"robots={robots} is unstable, so step (i) has no adjusted rate: the capacity is "
@@ -51,6 +52,7 @@ def blocking_probability(closed: ClosedNetwork, robots: int) -> float:
     trips it is Erlang's loss formula.
     """
     robots = _checked_fleet(closed, robots)
+    warn(caveats(closed.network))
     return float(busy_robots(closed, robots, closed.network.arrival_rate)[-1])
 
 
@@ -80,6 +82,8 @@ def adjusted_rate(closed: ClosedNetwork, robots: int) -> float:
 
 
 def _checked_fleet(closed: ClosedNetwork, robots: object) -> int:
+    if not isinstance(closed, ClosedNetwork) or closed.network.has_traffic:
+        raise ValueError("closed must be the ClosedNetwork of a network without slowing")
     return checks.whole(
         "robots, at most the up_to of closed,", robots, 1, len(closed.throughput) - 1
     )

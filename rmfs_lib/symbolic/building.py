@@ -59,10 +59,11 @@ def build(
     times = {name: exact(f"mean of node {name!r}", mean) for name, mean in means.items()}
     rows = {i: {j: exact(f"routing from {i!r}", p) for j, p in routing[i].items()} for i in routing}
     # A Network checks all but the symbols, for which any valid numbers can stand in.
-    nodes = [
-        Node(j, 1 if t.free_symbols else float(t), servers.get(j, 1)) for j, t in times.items()
-    ]
+    nodes = [Node(j, float(t) if t.is_number else 1, servers.get(j, 1)) for j, t in times.items()]
     service = Network(nodes, {i: _in_numbers(i, row) for i, row in rows.items()}, arrival_rate=1)
+    for row in (row for row in rows.values() if all(p.is_number for p in row.values())):
+        total = sum(row.values())  # 1 but for rounding
+        row |= {to: p / total for to, p in row.items()}
     places = {name: place for place, name in enumerate([POOL, *times])}
     entries = {(places[i], places[j]): p for i, row in rows.items() for j, p in row.items()}
     matrix = sp.ImmutableSparseMatrix(len(places), len(places), entries)
@@ -104,6 +105,8 @@ def values(warehouse: Warehouse) -> dict[sp.Symbol, float]:
     Raises:
         ValueError: If the warehouse has other stations than those networks, or chargers.
     """
+    if not isinstance(warehouse, Warehouse):
+        raise ValueError(f"values needs a Warehouse, not {checks.quote(warehouse)}")
     for field, value, wanted in [
         ("pick_stations", warehouse.pick_stations, 2),
         ("replenishment_stations", warehouse.replenishers, 2),

@@ -6,20 +6,17 @@ import math
 import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, partial
 
 import sympy as sp
 
 from rmfs_lib import checks
 from rmfs_lib._frozen import html_table
-from rmfs_lib.paper import step3_external_queue
+from rmfs_lib.paper import product_form, step3_external_queue
 from rmfs_lib.paper.network import Network, Node
-from rmfs_lib.results import Caveat, warn
+from rmfs_lib.results import warn
 
 MOST_ROBOTS = 200
 MOST_TERMS = 1_000_000  # of a convolution, written out
-
-_as_fractions = lru_cache(partial(sp.nsimplify, rational=True))
 
 
 @dataclass(frozen=True)
@@ -41,7 +38,7 @@ class SymbolicNetwork:
 
     def leaving_free(self, *symbols: sp.Symbol) -> "SymbolicNetwork":
         """A copy with its ``values`` in place of all symbols but these, for shorter formulas."""
-        if unknown := [symbol for symbol in symbols if symbol not in self.values]:
+        if unknown := [symbol for symbol in symbols if symbol not in list(self.values)]:
             raise ValueError(f"{checks.quote(unknown[0])} is none of the symbols in `values`")
         fixed = {x: exact("values", value) for x, value in self.values.items() if x not in symbols}
         routing, means = self.routing.xreplace(fixed), self.means.xreplace(fixed)
@@ -67,14 +64,14 @@ class SymbolicNetwork:
             ValueError: Beyond 200 robots, or if the formula would have over a million terms.
         """
         constants = self._normalising_constants(robots)
-        warn(self._caveats())
+        warn(product_form.caveats(self._service))
         return constants[-2] / constants[-1]
 
     def external_wait(self, robots: int, rate: sp.Expr | float) -> sp.Expr:
         """Step (iii)'s mean wait for a robot. It holds while ``rate`` is below the capacity.
 
         Raises:
-            ValueError: As ``throughput`` does, or if the fleet is unstable whatever the symbols.
+            ValueError: As ``throughput`` does, or for numbers alone if the fleet is unstable.
         """
         rate = exact("rate", rate)
         if rate == 0:
@@ -85,7 +82,7 @@ class SymbolicNetwork:
         capacity = constants[-2] / constants[-1]
         if capacity.is_number and (capacity - rate).is_nonpositive:
             raise ValueError(f"unstable: rate={rate} is not below the capacity, {capacity.n(6)}")
-        warn(self._caveats())
+        warn(product_form.caveats(self._service))
         weights = [constant * rate**n for n, constant in enumerate(constants)]
         _, wait = step3_external_queue.wait(rate, capacity, weights[-1] / sp.Add(*weights))
         return wait
@@ -108,14 +105,6 @@ class SymbolicNetwork:
             parts.append(_convolve([_factors(node, demand, robots) for node, demand in stations]))
         return _convolve(parts)
 
-    def _caveats(self) -> list[Caveat]:
-        """What the product form ignores, as ``method="paper"`` does."""
-        nodes, cycle = self._service.visited, self._service.cycle
-        ignored = [f"the scv of {n.name!r}" for n in nodes if n.is_station and n.scv != 1][:1]
-        ignored += [f"that robots leave {n.name!r} early" for n in nodes if n.held < 1][:1]
-        ignored += [f"that robots turn to {cycle!r} at regular intervals"] if cycle else []
-        return [Caveat("approximation", f"the paper's method ignores {what}") for what in ignored]
-
     def _repr_html_(self) -> str:
         rows = zip(self._service.nodes, self.means, self.visits().values(), strict=True)
         table = [[n.name, mean, "φ(n)" if n.speed else n.servers, v] for n, mean, v in rows]
@@ -128,7 +117,14 @@ def exact(field: str, value: object) -> sp.Expr:
         checks.number(field, value, "a SymPy expression or a number, 0 or more", lambda x: x >= 0)
     elif value.is_negative or (value.is_number and not value.is_real):
         raise ValueError(f"{field} must be finite and 0 or more, not {value}")
-    return _as_fractions(value)
+    expression = sp.sympify(value)
+    return expression.xreplace({x: _fraction(float(x)) for x in expression.atoms(sp.Float)})
+
+
+def _fraction(number: float) -> sp.Rational:
+    """The simple fraction that was meant, such as 1/3, or else the decimal as it is written."""
+    simple = sp.Rational(number).limit_denominator(10**6)
+    return simple if math.isclose(simple, number, rel_tol=1e-13) else sp.Rational(repr(number))
 
 
 def tidy(expression: sp.Expr) -> sp.Expr:
@@ -136,7 +132,7 @@ def tidy(expression: sp.Expr) -> sp.Expr:
     factors = []
     for factor in sp.Mul.make_args(sp.factor(expression)):
         base, power = factor.as_base_exp()
-        flip = base.is_Add and base.as_coeff_Add()[0] < 0
+        flip = power.is_integer and base.is_Add and base.as_coeff_Add()[0] < 0
         factors += [(-1) ** power, (-base) ** power] if flip else [factor]
     return sp.Mul(*factors)
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rmfs_lib import Node
+from rmfs_lib import AccuracyWarning, Node
 from rmfs_lib.paper import step1_lost_customers, step2_norton, step3_external_queue
 from rmfs_lib.paper.product_form import ClosedNetwork
 from tests import oracles
@@ -69,3 +69,17 @@ def test_step_1_refuses_an_unstable_fleet(robots):
 def test_step_1_refuses_what_is_no_fleet_of_the_closed_network(function, robots):
     with pytest.raises(ValueError, match=r"robots.* from 1 to 10"):
         getattr(step1_lost_customers, function)(CLOSED, robots)
+
+
+@pytest.mark.parametrize("function", ["solve", "blocking_probability"])
+def test_step_1_refuses_trips_that_slow_and_a_network_that_is_not_closed(function):
+    network = line(Node("a", MEAN, math.inf, slowing=0.1))
+    for closed, cause in [(ClosedNetwork(network, 6), "slowing"), (network, "ClosedNetwork")]:
+        with pytest.raises(ValueError, match=cause):
+            getattr(step1_lost_customers, function)(closed, 6)
+
+
+def test_the_blocking_probability_names_a_station_that_is_not_exponential():
+    closed = ClosedNetwork(line(trip("a", MEAN, scv=0), Node("b", 10, scv=0.4)), 3)
+    with pytest.warns(AccuracyWarning, match="scv of 'b'"):
+        step1_lost_customers.blocking_probability(closed, 3)
