@@ -18,10 +18,10 @@ from . import sizing as sizing
 from . import stored as stored
 from . import symbolic as symbolic
 from . import warehouse as warehouse
-from .analysis import analyse as analyse
-from .analysis import max_arrival_rate as max_arrival_rate
-from .analysis import min_robots as min_robots
-from .analysis import sweep as sweep
+from .analysis.questions import analyse as analyse
+from .analysis.questions import max_arrival_rate as max_arrival_rate
+from .analysis.questions import min_robots as min_robots
+from .analysis.sweeps import sweep as sweep
 from .floor import Floor as Floor
 from .floor import GridFloor as GridFloor
 from .methods.stability import UnstableError as UnstableError

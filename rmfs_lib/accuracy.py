@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from rmfs_lib import stored
-from rmfs_lib.analysis import analyse
+from rmfs_lib.analysis.questions import analyse
 from rmfs_lib.methods.stability import UnstableError
 from rmfs_lib.paper.network import Network, Node
 from rmfs_lib.warehouse import Warehouse

@@ -2,7 +2,7 @@
 
 import math
 
-from rmfs_lib.analysis import max_arrival_rate
+from rmfs_lib.analysis.questions import max_arrival_rate
 from rmfs_lib.course.marking import Function, Number
 from rmfs_lib.warehouse import Warehouse
 

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from rmfs_lib.analysis import analyse, sweep
+from rmfs_lib.analysis.questions import analyse
+from rmfs_lib.analysis.sweeps import sweep
 from rmfs_lib.course.marking import Function, Number
 from rmfs_lib.paper.network import POOL, Network, Node
 from rmfs_lib.warehouse import Warehouse

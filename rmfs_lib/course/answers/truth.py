@@ -2,7 +2,7 @@
 
 import math
 
-from rmfs_lib.analysis import analyse
+from rmfs_lib.analysis.questions import analyse
 from rmfs_lib.course.marking import Function, Number
 from rmfs_lib.paper.network import Network, Node
 
