@@ -196,7 +196,8 @@ def check_injected_names(cells: Sequence[str]) -> None:
             injected = []
     for name in injected:
         if name not in declared:
-            raise ValueError(f"unknown parameter {name!r}; {checks.suggestion(name, declared)}")
+            hint = checks.suggestion(name, declared)
+            raise ValueError(f"unknown parameter {name!r}; {hint} (the first cell lists them all)")
 
 
 def _assigned(source: str) -> list[str]:
