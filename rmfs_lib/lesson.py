@@ -59,8 +59,8 @@ class Lesson:
         They are stored as JSON: a key becomes text, a Series a mapping, and NaN becomes None.
         """
         cells = [cell for cell in self._namespace.get("In", []) if not cell.startswith(INJECTED)]
-        declared = [names for names in map(_assigned, cells) if "figure_dir" in names]
-        names = [name for name in max(declared, key=len, default=[]) if name != "figure_dir"]
+        declared = {x for names in map(_assigned, cells) if "figure_dir" in names for x in names}
+        names = sorted(declared.intersection(self._namespace) - {"figure_dir"})
         parameters = {name: listed(self._namespace[name]) for name in names}
         content = _as_json({"parameters": parameters} | results)
         text = f"Stored for read_results: {', '.join(content)}"
@@ -100,13 +100,9 @@ def _as_json(value: Any) -> Any:
         return [_as_json(item) for item in value]
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
-    return (
-        value.item()
-        if isinstance(value, np.generic)
-        else str(value)
-        if isinstance(value, Path)
-        else value
-    )
+    if isinstance(value, np.generic):
+        return value.item()
+    return str(value) if isinstance(value, Path) else value
 
 
 def _display_caption(caption: str, name: str | None) -> None:

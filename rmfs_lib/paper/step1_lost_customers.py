@@ -84,6 +84,5 @@ def adjusted_rate(closed: ClosedNetwork, robots: int) -> float:
 def _checked_fleet(closed: ClosedNetwork, robots: object) -> int:
     if not isinstance(closed, ClosedNetwork) or closed.network.has_traffic:
         raise ValueError("closed must be the ClosedNetwork of a network without slowing")
-    return checks.whole(
-        "robots, at most the up_to of closed,", robots, 1, len(closed.throughput) - 1
-    )
+    up_to = len(closed.throughput) - 1
+    return checks.whole("robots, at most the up_to of closed,", robots, 1, up_to)

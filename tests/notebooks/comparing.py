@@ -3,10 +3,7 @@
 import base64
 import re
 
-import pandas as pd
-
 from rmfs_lib.plots import sameness
-from rmfs_lib.runner import notebooks
 
 OF_THE_PAPER = [*(f"0{n}" for n in range(10)), "16"]  # the lessons with all its parameters
 FILM = re.compile(r"data:image/gif;base64,([^\"]+)")  # inside an output's HTML
@@ -63,10 +60,9 @@ def declared(notebook):
     return values
 
 
-def stored(notebook):
-    """Its results as one flat mapping, which ``pytest.approx`` can compare."""
-    return pd.json_normalize(notebooks.json_output(notebook)).iloc[0].map(_plain).to_dict()
-
-
-def _plain(value):
-    return str(value) if isinstance(value, list) else value
+def flat(results, path=()):
+    """Nested results as one mapping, which ``pytest.approx`` can compare."""
+    if not isinstance(results, dict | list):
+        return {path: results}
+    items = results.items() if isinstance(results, dict) else enumerate(results)
+    return {k: x for key, part in items for k, x in flat(part, (*path, key)).items()}

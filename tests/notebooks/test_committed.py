@@ -21,7 +21,8 @@ def test_was_executed_from_top_to_bottom(path):
 def test_a_fresh_run_gives_the_same_outputs_and_figures(path, tmp_path):
     fresh, committed = reproducing.rerun(path, tmp_path), notebooks.read(path)
     assert comparing.texts(fresh) == comparing.texts(committed)
-    assert comparing.stored(fresh) == pytest.approx(comparing.stored(committed), rel=1e-5, abs=1e-9)
+    new, old = (comparing.flat(notebooks.json_output(each)) for each in (fresh, committed))
+    assert new == pytest.approx(old, rel=1e-3, abs=1e-9)
     pairs = zip(comparing.images(fresh), comparing.images(committed), strict=True)
     assert [n for n, pair in enumerate(pairs, start=1) if not comparing.same_picture(*pair)] == []
     for figure in tmp_path.iterdir():

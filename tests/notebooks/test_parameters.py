@@ -60,7 +60,7 @@ def test_other_parameters_give_other_results_solve_the_exercises_and_write_nothi
 
     before = figures()
     monkeypatch.chdir(tmp_path)
-    given = {"orders_per_hour": 250 if number == "11" else 600}
+    given = {"orders_per_hour": 250 if number in ("10", "11") else 600}  # 600 is slow there
     if number in comparing.OF_THE_PAPER:
         given = UNLIKE_THE_PAPER
     log = {"order_log": str(order_log)} if number == "14" else {}
