@@ -77,7 +77,7 @@ def outline() -> str:
 
 def for_reading(path: Path) -> NotebookNode:
     """The notebook with its set-up and its solutions folded, and its captions marked."""
-    notebook = notebooks.read(path)
+    notebook = notebooks.without(notebooks.read(path), "results")
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     for cell, what in zip(code, ("parameters", "imports"), strict=False):
         prompts = {"code_prompt_show": f"Show the {what}", "code_prompt_hide": f"Hide the {what}"}
