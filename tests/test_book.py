@@ -128,7 +128,9 @@ def test_the_front_page_has_an_outline_with_each_notebooks_question(book):
 
 @each_notebook
 def test_a_page_folds_and_sets_off_what_it_should(book, path):
-    page, cells = article(book, f"notebooks/{path.stem}"), notebooks.read(path).cells
+    page = article(book, f"notebooks/{path.stem}")
+    cells = notebooks.without(notebooks.read(path), "results").cells
+    assert "Stored for read_results" not in page.text
     tags = [cell.metadata.get("tags", []) for cell in cells]
     solutions = sum("exercise" in each for each in tags)
     if path.name.startswith("13"):

@@ -61,7 +61,7 @@ def declared(notebook):
 
 
 def flat(results, path=()):
-    """Nested results as one mapping, which ``pytest.approx`` can compare."""
+    """Nested results as one mapping."""
     if not isinstance(results, dict | list):
         return {path: results}
     items = results.items() if isinstance(results, dict) else enumerate(results)

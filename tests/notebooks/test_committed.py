@@ -22,7 +22,10 @@ def test_a_fresh_run_gives_the_same_outputs_and_figures(path, tmp_path):
     fresh, committed = reproducing.rerun(path, tmp_path), notebooks.read(path)
     assert comparing.texts(fresh) == comparing.texts(committed)
     new, old = (comparing.flat(notebooks.json_output(each)) for each in (fresh, committed))
-    assert new == pytest.approx(old, rel=1e-3, abs=1e-9)
+    numbers = {
+        key: pytest.approx(x, rel=1e-3, abs=1e-9) for key, x in old.items() if type(x) is float
+    }
+    assert new == old | numbers
     pairs = zip(comparing.images(fresh), comparing.images(committed), strict=True)
     assert [n for n, pair in enumerate(pairs, start=1) if not comparing.same_picture(*pair)] == []
     for figure in tmp_path.iterdir():
