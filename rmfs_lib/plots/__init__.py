@@ -5,7 +5,7 @@
 
 from rmfs_lib.plots.animation import film
 from rmfs_lib.plots.chains import draw_chain
-from rmfs_lib.plots.curves import curve, intervals, label_curve, level, mark, panels
+from rmfs_lib.plots.curves import curve, intervals, label_curve, level, mark, name_warehouse, panels
 from rmfs_lib.plots.days import draw_day
 from rmfs_lib.plots.floors import draw_floor
 from rmfs_lib.plots.grids import draw_grid
@@ -30,6 +30,7 @@ __all__ = [
     "label_curve",
     "level",
     "mark",
+    "name_warehouse",
     "panels",
     "use_style",
 ]

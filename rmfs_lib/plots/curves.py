@@ -1,5 +1,6 @@
 """Small helpers for plots whose curves are labelled where they run."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from rmfs_lib.plots.style import COLOUR, GREY, INK, LINE, MARKER
+from rmfs_lib.warehouse import Warehouse
 
 RING = "_ring"  # the label of a ``mark``, which is no data
 
@@ -72,6 +74,15 @@ def level(ax: Axes, y: float, text: str, side: str = "right", below: bool = Fals
     offset = (-2 if side == "right" else 4, -3 if below else 3)
     place = (float(side == "right"), y)
     _write(ax, text, place, offset, color=GREY, xycoords=("axes fraction", "data"))
+
+
+def name_warehouse(figure: Figure, warehouse: Warehouse) -> None:
+    """List under the figure the fields in which its warehouse differs from the paper's, if any."""
+    paper = Warehouse()
+    own = [f"{k}={x}".removesuffix(".0") for k, x in warehouse if x != getattr(paper, k)]
+    if own:
+        note = textwrap.shorten(f"Unlike the paper: {', '.join(own)}", 330)
+        figure.supxlabel(note, size=8, color=GREY, wrap=True)
 
 
 def _write(
