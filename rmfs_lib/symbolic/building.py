@@ -61,14 +61,15 @@ def build(
     # A Network checks all but the symbols, for which any valid numbers can stand in.
     nodes = [Node(j, float(t) if t.is_number else 1, servers.get(j, 1)) for j, t in times.items()]
     service = Network(nodes, {i: _in_numbers(i, row) for i, row in rows.items()}, arrival_rate=1)
-    for row in (row for row in rows.values() if all(p.is_number for p in row.values())):
-        total = sum(row.values())  # 1 but for rounding
-        row |= {to: p / total for to, p in row.items()}
+    for row in rows.values():
+        if all(p.is_number for p in row.values()):
+            total = sum(row.values())  # 1 but for rounding
+            row |= {to: p / total for to, p in row.items()}
     places = {name: place for place, name in enumerate([POOL, *times])}
     entries = {(places[i], places[j]): p for i, row in rows.items() for j, p in row.items()}
     matrix = sp.ImmutableSparseMatrix(len(places), len(places), entries)
     column = sp.ImmutableMatrix(list(times.values()))
-    return SymbolicNetwork(tuple(times), matrix, column, FrozenMap({}), service)
+    return SymbolicNetwork(matrix, column, FrozenMap({}), service)
 
 
 def _in_numbers(source: str, row: Mapping[str, sp.Expr]) -> dict[str, float]:

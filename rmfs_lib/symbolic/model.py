@@ -24,17 +24,20 @@ class SymbolicNetwork:
     """A network with exponential times, from ``build`` or ``network``.
 
     Attributes:
-        names: The nodes.
         routing: A matrix with the pool in row and column 0, and then ``names``.
         means: A column with each node's mean time.
         values: The number that each symbol stands for, where that is known.
     """
 
-    names: tuple[str, ...]
     routing: sp.ImmutableSparseMatrix
     means: sp.ImmutableMatrix
     values: Mapping[sp.Symbol, float]
     _service: Network = dataclasses.field(repr=False)  # says how each node serves its robots
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The nodes, in the order of ``means``."""
+        return tuple(self._service.index)
 
     def leaving_free(self, *symbols: sp.Symbol) -> "SymbolicNetwork":
         """A copy with its ``values`` in place of all symbols but these, for shorter formulas."""
