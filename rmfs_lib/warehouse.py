@@ -23,10 +23,11 @@ from pydantic import (
 from rmfs_lib import checks
 from rmfs_lib._frozen import Floats, html_table
 from rmfs_lib.floor import Floor, GridFloor, Stations, Trip, Trips
+from rmfs_lib.floor.feeds import near_feeds
 from rmfs_lib.floor.trips import Leg, StationTrips, Work
 from rmfs_lib.paper import layouts
 from rmfs_lib.paper.network import Network
-from rmfs_lib.paper.node import POOL, Node
+from rmfs_lib.paper.node import POOL, Node, Routing
 
 LAYOUTS = tuple(layouts.ROUTINGS)
 TRIP_FIELDS = (
@@ -99,6 +100,9 @@ class Warehouse(BaseModel):
     With as many replenishment as picking stations, picking station i feeds replenishment
     station i; otherwise each feeds all of them evenly. The combi layout has no trip between
     the two, so ``to_replenishment_time`` matters only once the layout is switched.
+
+    On a ``floor``, a pod goes to a near replenishment station. With as many of each, they are
+    paired off; otherwise their loads are kept equal, and the combi layout too pays for the trip.
 
     A ``GridFloor`` sets the numbers of stations. Its combi layout has a replenisher at each
     picking station, and leaves the grid's replenishment stations idle.
@@ -298,17 +302,31 @@ class Warehouse(BaseModel):
     @property
     def work(self) -> Work:
         """Where the tasks take their robots."""
-        feeds = np.full((self.pick_stations, self.replenishers), 1 / max(self.replenishers, 1))
-        if self.replenishers == self.pick_stations:
-            feeds = np.eye(self.pick_stations)
         return Work(
             np.array(self.shares),
-            feeds,
+            self._feeds(),
             self.replenishment_share,
             self.layout == "combi",
             (self.robot_pick_time or self.pick_time)
             + self.replenishment_share * self.replenishment_time,
         )
+
+    def _feeds(self) -> Floats:
+        """[i, j]: the fraction of station i's replenished pods that goes to station j."""
+        picking, replenishing = self.pick_stations, self.replenishers
+        if self._drives_to_near_station:
+            if isinstance(self.floor, Floor):
+                return near_feeds(self.floor.distances(self.stations), self.shares)
+            if isinstance(self.floor, GridFloor):
+                return near_feeds(self.floor.seconds_to_replenishment(), self.shares)
+        if replenishing == picking:
+            return np.eye(picking)
+        return np.full((picking, replenishing), 1 / max(replenishing, 1))
+
+    @property
+    def _drives_to_near_station(self) -> bool:
+        on_the_spot = self.layout == "combi" and self.replenishers == self.pick_stations
+        return bool(self.floor and self.replenishers and not on_the_spot)
 
     def trips(self, robots: float = 0) -> Trips:
         """The mean and scv of each kind of trip: as given, or from the floor.
@@ -345,9 +363,7 @@ class Warehouse(BaseModel):
 
     def network(self) -> Network:
         """The semi-open network, with the paper's node names. A trip of 0 s has no node."""
-        replenished = [self.replenishment_share] * self.pick_stations
-        routing = layouts.ROUTINGS[self.layout](self.shares, replenished, self.replenishers)
-        trips = self.station_trips()
+        routing, trips = self._routing(), self.station_trips()
         nodes = [self._node(name, trips) for name in layouts.node_names(routing)]
         cycle = None
         if self.chargers and self.charge_time and self.tasks_per_charge:
@@ -362,6 +378,18 @@ class Warehouse(BaseModel):
             cycle = "to_chargers" if leg.mean else "chargers"
         kept = [node for node in nodes if node]
         return layouts.network(routing, kept, self.arrival_rate, trips.trusted_fleet, cycle)
+
+    def _routing(self) -> Routing:
+        share, count = self.replenishment_share, self.replenishers
+        routing = layouts.ROUTINGS[self.layout](self.shares, [share] * self.pick_stations, count)
+        if not self._drives_to_near_station:
+            return routing
+        rows = {name: row for name, row in routing.items() if layouts.kind(name) != "pr"}
+        for i, feeds in enumerate(self._feeds(), start=1):
+            fed = {f"r{j + 1}": float(feeds[j]) for j in np.flatnonzero(feeds)}
+            trip = f"p{i}{next(iter(fed))}" if len(fed) == 1 else f"p{i}r"
+            rows[f"p{i}"], rows[trip] = {f"p{i}s": 1 - share, trip: share}, fed
+        return rows
 
     def _node(self, name: str, trips: StationTrips) -> Node | None:
         kind = layouts.kind(name)

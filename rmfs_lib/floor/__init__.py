@@ -2,7 +2,8 @@
 
 ``rectangle`` is the floor of closed forms. A drawn one goes from ``grid`` (its cells) through
 ``paths``, ``storage`` and ``survey`` (the driving) and ``traffic`` (congestion) to ``grid_floor``.
-Both answer in ``trips``, from which a ``Warehouse`` builds its network.
+Both answer in ``trips``, from which a ``Warehouse`` builds its network. ``feeds`` sends each
+pod to a near replenishment station.
 """
 
 from rmfs_lib.floor.grid import Grid

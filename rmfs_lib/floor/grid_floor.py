@@ -123,6 +123,10 @@ class GridFloor:
 
         return Stations(places(self.grid.picking), places(self.grid.replenishing(combi)))
 
+    def seconds_to_replenishment(self) -> Floats:
+        """The drive from each picking station (rows) to each drawn replenishment station."""
+        return self._survey.seconds_to_replenishment()
+
     def road_use(self, warehouse: HasWork | None = None) -> Floats:
         """For each cell, how often it is entered per task on the fastest paths.
 

@@ -24,14 +24,13 @@ class Stations:
         """Stations evenly spaced on two opposite sides.
 
         Two-station has picking on one side and replenishment on the other. Combi-stations fill
-        both, with the odd one on the first; their replenishers work at the picking stations.
+        both, with the odd one on the first; their replenishers are spread evenly over them.
         """
         if layout == "two-station":
             return cls(_side(1, picking), _side(0, replenishment))
         places = _side(1, (picking + 1) // 2) + _side(0, picking // 2)
-        return cls(
-            places, tuple(places[j * picking // replenishment] for j in range(replenishment))
-        )
+        staffed = ((2 * j + 1) * picking // (2 * replenishment) for j in range(replenishment))
+        return cls(places, tuple(places[i] for i in staffed))
 
 
 @dataclass(frozen=True)
@@ -70,15 +69,19 @@ class Floor:
         replenishment station j.
         """
         picking, replenishment = (np.array(places) for places in astuple(stations))
-        across = np.abs(picking[:, None] - replenishment) @ [self.length, self.width]
         to_pick = self._between_pod_and(picking[:, 1], flows.sum(axis=1))
         return Trips(
             self._trip((self.length + self.width) / 3, (self.length**2 + self.width**2) / 18, 1),
             to_pick,
-            self._trip(across, 0, flows),
+            self._trip(self.distances(stations), 0, flows),
             to_pick,
             self._between_pod_and(replenishment[:, 1], flows.sum(axis=0)),
         )
+
+    def distances(self, stations: Stations) -> Floats:
+        """The metres from each picking station (rows) to each replenishment station."""
+        apart = np.array(stations.picking)[:, None] - np.array(stations.replenishment)
+        return np.asarray(np.abs(apart) @ [self.length, self.width])
 
     def _between_pod_and(self, y: Floats, shares: Floats) -> Trip:
         along = self.width * (y**2 + (1 - y) ** 2) / 2

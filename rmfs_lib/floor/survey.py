@@ -60,6 +60,11 @@ class Survey:
         routes = tuple(work.shares), tuple(map(tuple, work.feeds)), work.replenished, work.combi
         return self._cached(routes, pod_share if rule == "nearest" else None)
 
+    def seconds_to_replenishment(self) -> Floats:
+        """The drive from each picking station (rows) to each replenishment station."""
+        picking, places = len(self.grid.picking), len(self.grid.places)
+        return np.array([tree.seconds[places + picking :] for tree in self._from_station[:picking]])
+
     def _drives(self, routes: tuple, pod_share: float | None) -> Drives:
         shares, feeds, replenished, combi = np.array(routes[0]), np.array(routes[1]), *routes[2:]
         picking, places = len(shares), len(self.grid.places)

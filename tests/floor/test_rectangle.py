@@ -3,6 +3,7 @@ import pytest
 
 import rmfs_lib as rmfs
 from rmfs_lib import Floor, Warehouse
+from rmfs_lib.paper import layouts
 
 FLOOR = Floor(length=60, width=30, speed=1.5, lift_time=4)
 CHARGING = {"chargers": 2, "charge_time": 900, "tasks_per_charge": 50}
@@ -34,9 +35,10 @@ def test_trip_times_match_sampled_positions(layout):
     )
     robot, pod = rng.random((2, count, 2))
     picker = np.array(site.stations.picking)[rng.choice(5, count, p=shares)]
-    refill = np.array(site.stations.replenishment)[rng.choice(2, count)]
+    # The first picking station, with half of the pods, is the nearest to the first replenisher.
+    refill = np.array(site.stations.replenishment)[(picker != site.stations.picking[0]).any(1) * 1]
     legs = {"sp": (robot, pod, 0), "pp2": (pod, picker, 4), "p3s": (picker, pod, 4)}
-    legs |= {"r1s": (refill, pod, 4)} | ({} if layout == "combi" else {"p1r": (picker, refill, 0)})
+    legs |= {"r1s": (refill, pod, 4)} | ({} if layout == "combi" else {"p1r1": (picker, refill, 0)})
     for name, (start, end, lift) in legs.items():
         sample = np.abs(start - end) @ [60, 30] / 1.5 + lift
         expected = sample.mean(), sample.var() / sample.mean() ** 2
@@ -93,3 +95,42 @@ def test_every_method_solves_a_warehouse_that_charges_at_random():
 def test_incomplete_fields_are_refused(fields, message):
     with pytest.raises(ValueError, match=message):
         Warehouse(**fields)
+
+
+def wide_site(replenishers, **fields):
+    floor = rmfs.Floor(30, 120, 1.2)
+    return rmfs.Warehouse(
+        floor=floor, pick_stations=12, replenishment_stations=replenishers, **fields
+    )
+
+
+@pytest.mark.parametrize("layout", ["two-station", "combi"])
+@pytest.mark.parametrize("replenishers", [1, 5, 13, 30])
+def test_pods_go_to_near_stations_whose_loads_are_equal(layout, replenishers):
+    shares = np.arange(12) / 66
+    network = wide_site(replenishers, layout=layout, pick_shares=shares).network()
+    visits = [network.visits[network.index[f"r{j + 1}"]] for j in range(replenishers)]
+    assert visits == pytest.approx([0.2 / replenishers] * replenishers)
+    assert any(layouts.kind(node.name) == "pr" for node in network.visited)
+
+
+@pytest.mark.parametrize("replenishers", [1, 3, 11, 12, 13, 24])
+def test_the_trip_to_replenishment_is_that_of_pods_kept_in_order(replenishers):
+    """On a line it is best if no two pods cross: the k-th from one end takes the k-th place."""
+    pods = (np.arange(12 * replenishers) + 0.5) / (12 * replenishers)
+    along = [(np.floor(pods * count) + 0.5) / count for count in (12, replenishers)]
+    metres = 30 + 120 * np.abs(along[0] - along[1]).mean()
+    assert wide_site(replenishers).trips().to_replenishment.mean == pytest.approx(metres / 1.2)
+
+
+def test_combi_pays_for_the_trip_only_with_unequal_counts():
+    paired, fewer = (wide_site(count, layout="combi").network() for count in (12, 4))
+    # Each replenisher serves its own station, and the two that are 20 m to either side.
+    assert fewer.nodes[fewer.index["p1r1"]].mean == pytest.approx(2 / 3 * 20 / 1.2)
+    assert paired.routing["p1"] == {"p1s": 0.8, "r1": 0.2}
+
+
+def test_one_more_replenishment_station_takes_no_more_robots():
+    fields = {"replenishment_share": 0.3, "replenishment_time": 20, "orders_per_hour": 2000}
+    twelve, thirteen = (rmfs.min_robots(wide_site(n, **fields).network()) for n in (12, 13))
+    assert thirteen <= twelve + 1

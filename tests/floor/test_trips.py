@@ -216,3 +216,17 @@ def test_robot_pick_time_is_a_part_of_picking():
     }
     with pytest.raises(ValueError, match=r"robot_pick_time=11 .* at most 10"):
         Warehouse(robot_pick_time=11)
+
+
+@pytest.mark.parametrize(
+    ("plan", "feeds"),
+    [
+        ("P++++++R +##+##++ +##+##++ R++++++P", [[0, 1], [1, 0]]),
+        ("P+++P++P +##+##++ +##+##++ R++++++R", [[1, 0], [0.5, 0.5], [0, 1]]),
+    ],
+)
+def test_a_pod_goes_to_a_near_replenishment_station(plan, feeds):
+    site = Warehouse(floor=GridFloor(drawn(plan), **IDEAL))
+    assert site.work.feeds == pytest.approx(np.array(feeds))
+    assert site.station_trips().to_replenishment[0].mean == pytest.approx(3)
+    assert site.network().routing["p1"].keys() == {"p1s", f"p1r{np.argmax(feeds[0]) + 1}"}
