@@ -129,6 +129,6 @@ def draw(kind: str, seed: int) -> tuple[rmfs.Network, int, float]:
     network = KINDS[kind](rng).replace(arrival_rate=1e-9)
     knee = min(network.ceiling * network.demands.sum(), 40)
     robots = int(np.clip(round(knee * 2 ** rng.uniform(-1.6, 2.6)), 2, 200))
-    most, _ = capacity.measure(network, robots, None, 0.002, decide=False, effort=2e7)
+    most = capacity.measure(network, robots, precision=0.002, effort=2e7).rate
     load = 1 - 0.6 * 15 ** -rng.random()
     return network.replace(arrival_rate=float(f"{load * most:.4g}")), robots, most

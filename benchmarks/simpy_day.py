@@ -1,5 +1,6 @@
 """A warehouse's day as a SimPy user would write it, with every order and queue stored."""
 
+import math
 import random
 from collections import deque
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ import rmfs_lib as rmfs
 from rmfs_lib.operations import DAY, HOUR, Timetable
 
 
-@dataclass
+@dataclass(eq=False)
 class Order:
     arrived: float
     unstarted: int
@@ -31,6 +32,8 @@ class Site:
         self.waiting: deque[Order] = deque()
         self.begun: dict[int, Order] = {}
         self.inbound, self.open = [0] * site.pick_stations, site.pick_stations
+        self.unpicked = [0] * site.pick_stations  # the lines of each station's orders
+        self.closes = [math.inf] * site.pick_stations
         self.turnovers: list[float] = []
         self.tasks = 0
 
@@ -55,21 +58,39 @@ class Site:
                 self.dispatch()
 
     def shifts(self, timetable: Timetable) -> Any:
+        ends, counts = timetable.spans()
+        starts = [0, *ends[:-1], DAY, *(DAY + ends[:-1])]
         while True:
-            for end, count in zip(*timetable.spans(), strict=True):
-                self.open = int(count)
+            midnight = self.env.now
+            for piece, (end, count) in enumerate(zip(ends, counts, strict=True)):
+                self.open, later = (
+                    int(count),
+                    list(zip(starts, 2 * list(counts), strict=True))[piece:],
+                )
+                for s in range(self.open):
+                    self.closes[s] = midnight + next((t for t, n in later if n <= s), math.inf)
                 self.dispatch()
-                yield self.env.timeout(end - self.env.now % DAY)
+                yield self.env.timeout(midnight + end - self.env.now)
+
+    def taking(self) -> list[int]:
+        """The stations that would take the oldest waiting order."""
+        seconds = self.site.pick_time / self.site.pickers_per_station
+        return [
+            s
+            for s in range(self.open if self.waiting else 0)
+            if self.env.now + self.unpicked[s] * seconds <= self.closes[s] + 300
+        ]
 
     def dispatch(self) -> None:
-        while self.idle and (self.begun or (self.waiting and self.open)):
+        while self.idle and (choices := {*self.begun, *self.taking()}):
             if self.day.dispatch == "shortest-queue":
-                choices = {*self.begun, *range(self.open if self.waiting else 0)}
                 station = min(choices, key=lambda s: (self.inbound[s], self.rng.random()))
             elif self.begun:
                 [station] = self.begun
             else:
-                [station] = self.rng.choices(range(self.open), self.site.shares[: self.open])
+                [station] = self.rng.choices([*choices], [self.site.shares[s] for s in choices])
+            if station not in self.begun:
+                self.unpicked[station] += self.waiting[0].unpicked
             order = self.begun.pop(station, None) or self.waiting.popleft()
             order.unstarted -= 1
             if order.unstarted:
@@ -97,6 +118,8 @@ class Site:
                     order.unpicked -= 1
                     if not order.unpicked:
                         self.turnovers.append(self.env.now - order.arrived)
+                self.unpicked[station] -= len(lines)
+                self.dispatch()
             if name == "sp":
                 name = f"pp{station + 1}"
             else:

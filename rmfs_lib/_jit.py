@@ -6,7 +6,24 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numba import njit
+
+# Inlined by LLVM. Numba's own inlining gives code as fast, but takes four times as long over it.
+# Python never calls these functions, and compiling wrappers for that would take most of the time.
+inlined = njit(  # type: ignore[call-overload]
+    forceinline=True,
+    error_model="numpy",
+    _nrt=False,
+    no_cpython_wrapper=True,
+    no_cfunc_wrapper=True,
+)
+
+
+@inlined
+def bits(x: float) -> int:
+    """The float's bit pattern, by which those that are not negative can be sorted."""
+    return np.float64(x).view(np.int64)  # type: ignore[return-value]
 
 
 def kept(**options: Any) -> Callable[[Any], Any]:

@@ -50,7 +50,7 @@ def simulated_case(seed: int, pool: ThreadPoolExecutor) -> dict[str, object]:
     """A fleet of 2 to 30 at a load of 0.5 to 0.92."""
     rng, group = np.random.default_rng(seed), GROUPS[seed % len(GROUPS)]
     fields, robots = draw_fields(rng, group), int(rng.choice(FLEETS))
-    most, _ = capacity.measure(built(fields), robots, pool, precision=0.006)
+    most = capacity.measure(built(fields), robots, precision=0.006, executor=pool).rate
     fields["arrival_rate"] = float(f"{most * rng.uniform(0.5, 0.92):.5g}")
     network = built(fields)
     longest = int(5e6 / network.visits.sum())

@@ -65,7 +65,7 @@ def simulated_case(name: str, seed: int, pool: ThreadPoolExecutor) -> dict[str, 
     fields = draw_fields(rng, group)
     network = accuracy.network_in(name, rmfs.Warehouse(**fields)).replace(arrival_rate=1e-9)
     robots = max(2, round(network.ceiling * network.demands.sum() * 2 ** rng.uniform(-1, 1)))
-    most, _ = capacity.measure(network, robots, pool, precision=0.0007)
+    most = capacity.measure(network, robots, precision=0.0007, executor=pool).rate
     fields["orders_per_hour"] = round(3600 * most * rng.uniform(0.7, 0.96), 2)
     network = accuracy.network_in(name, rmfs.Warehouse(**fields))
     run = rmfs.simulate(

@@ -65,7 +65,7 @@ class Auto:
         try:
             return simulated.means(self.network, robots)
         except stability.UnstableError:
-            raise stable_fleet.unstable(self.network, robots, None, None) from None
+            raise stable_fleet.unstable(self.network, robots) from None
 
     def by_formula(self, robots: int) -> tuple[Result, list[Caveat]] | None:
         """The refined means if they are within their range. Quantiles outside theirs simulate.

@@ -13,8 +13,8 @@ from rmfs_lib import checks
 from rmfs_lib.methods import stability
 from rmfs_lib.paper.network import Network
 from rmfs_lib.results import MEANS, Caveat, Result, joined
-from rmfs_lib.simulation.capacity import measure
-from rmfs_lib.simulation.experiment import Experiment
+from rmfs_lib.simulation.capacity import check, measure
+from rmfs_lib.simulation.experiment import Effort, Experiment
 from rmfs_lib.simulation.model import significant
 from rmfs_lib.simulation.run import Run
 
@@ -33,14 +33,12 @@ def capacity(
     network: Network, robots: int, precision: float, most_visits: float = MOST_VISITS
 ) -> tuple[float, list[Caveat]]:
     """X(N) to that precision, and why it may be wrong. It is above a demand that it may exceed."""
-    rate, effort = network.arrival_rate, most_visits / 2
-    most, half_width = measure(network, robots, None, precision, decide=False, effort=effort)
-    if abs(most - rate) <= 2 * half_width:
-        longer = measure(network, robots, None, precision, effort=STABILITY_VISITS)
-        most, half_width = min((most, half_width), longer, key=lambda found: found[1])
-    highest = min(most + 2 * half_width, stability.bound(network, robots))
-    if most <= rate < highest:
-        most = (rate + highest) / 2
+    rate = network.arrival_rate
+    found = measure(network, robots, precision=precision, effort=most_visits / 2)
+    if found.low <= rate <= found.high:
+        longer = check(network, robots, effort=STABILITY_VISITS)
+        found = min(found, longer, key=lambda each: each.half_width)
+    most, half_width = found.rate if found.rate > rate else found.hoped_for(rate), found.half_width
     caveats = stability.traffic_caveats(network, robots)
     if half_width > CAPACITY_ERROR * most:
         text = f"the simulated capacity is good only to ±{half_width / most:.1%}"
@@ -150,13 +148,9 @@ class SimulatedTimes:
 
 
 def _run(network: Network, robots: int, limit: int, used_up: Callable[[Run], float]) -> Run:
-    """A run of at most ``limit`` tasks. ``used_up`` is its half-width over the error allowed.
-
-    Whether the fleet is stable gets about a tenth of that effort.
-    """
-    experiment = Experiment(
-        network, robots, SEED, limit, MEAN_ERROR / 2, sequential=True, effort=limit / 2
-    )
+    """A run of at most ``limit`` tasks. ``used_up`` is its half-width over the error allowed."""
+    effort = Effort(limit, MEAN_ERROR / 2, sequential=True)
+    experiment = Experiment(network, robots, effort, seed=SEED)
 
     def excess_width(run: Run) -> float:
         return max(2 * used_up(run), min(6 * used_up(run), math.sqrt(CHEAP * limit / run.tasks)))

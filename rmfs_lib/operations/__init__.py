@@ -1,7 +1,7 @@
 """Time-varying demand and shifts: ``timetable``, a log of ``orders``, and ``day`` to join them.
 
-``week`` has working days and cut-offs, ``growth`` enlarges a log, ``open_stations`` routes tasks to
-the stations that are open, and ``invented`` makes a log up.
+``week`` has working days and cut-offs, ``replay`` gives a log its warm-up, ``growth`` enlarges one,
+``open_stations`` routes tasks to the stations that are open, and ``invented`` makes a log up.
 """
 
 from rmfs_lib.operations.day import DISPATCH_RULES, Operations

@@ -12,13 +12,14 @@ import numpy as np
 from rmfs_lib import checks
 from rmfs_lib._frozen import Floats, FrozenMap, html_table
 from rmfs_lib.operations.growth import grown_log
-from rmfs_lib.operations.open_stations import can_reroute, rerouted, station_shares
+from rmfs_lib.operations.open_stations import are_equal, can_reroute, rerouted, station_shares
 from rmfs_lib.operations.orders import Orders
+from rmfs_lib.operations.replay import Replay
 from rmfs_lib.operations.timetable import DAY, HOUR, Timetable
 from rmfs_lib.operations.week import WEEK, WEEKDAYS, Cutoffs, Week, days_text, read_days
 from rmfs_lib.paper.network import Network
 
-DISPATCH_RULES = ("random", "shortest-queue")
+DISPATCH_RULES = RANDOM, SHORTEST_QUEUE = "random", "shortest-queue"
 MAX_ORDER = 1_000_000  # pods
 LINES_PER_VISIT, MAX_LINES_PER_VISIT = 10, 1000  # the default, and the limit
 MAX_LINES = 10_000  # in an order, with pile-on
@@ -48,15 +49,18 @@ class Operations:
         orders: In place of ``profile`` and ``order_sizes``, a log to replay.
         order_sizes: For each number of pods, its fraction of the orders. By default all have one.
         open_stations: How many stations take new orders from each time on; the first ones are
-            open. One that closes finishes the orders that it has begun.
+            open. One that closes finishes the orders that it has begun, and takes none that
+            would start over 5 minutes after closing, by the mean work that it has.
         dispatch: "random" draws an open station for each order, by the routing probabilities.
             "shortest-queue" sends each robot where the fewest are inbound per picker; it uses
-            alike every station whose routing probability is above 0.
-        working_days: Such as "Mon-Sat", or a list of days. On any other calendar day no station is
-            open and there is no cut-off, but orders keep arriving. A week starts on Monday, and a
-            log on its own weekday.
+            alike every station whose routing probability is above 0. The default is "random",
+            but "shortest-queue" with pile-on, unless the stations' probabilities differ.
+        working_days: Such as "Mon-Sat", or a list of days. On any other day no shift starts and
+            there is no cut-off, but orders keep arriving. A week starts on Monday, and a log on
+            its own weekday.
         cutoffs: For each last time of ordering, the time by which those orders must be picked, as
-            in {"16:00": "18:00"}. If that is earlier on the clock, it is on the next day.
+            in {"16:00": "18:00"}. If that is earlier on the clock, it is on the next day, and
+            if it falls on a day off, on the next working day.
         pod_coverage: For pile-on: the probability that a pod holds the product of a given line.
             A task is then a line. Each waiting line of the visit's station, or of an order that has
             no station yet, joins the visit with this probability, the oldest first.
@@ -67,11 +71,12 @@ class Operations:
     orders: Orders | None = None
     order_sizes: Mapping[int, float] | None = None
     open_stations: Mapping[str, float] | Sequence[float] | None = None
-    dispatch: str = "random"
+    dispatch: str | None = None
     working_days: str | Sequence[str] | None = None
     cutoffs: Mapping[str, str] | None = None
     pod_coverage: float | None = None
     max_lines_per_visit: int = LINES_PER_VISIT
+    _names_dispatch: bool = dataclasses.field(default=False, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.orders, Orders | None):
@@ -97,7 +102,9 @@ class Operations:
             if (given := getattr(self, name)) is not None:
                 with checks.located(field=name):
                     object.__setattr__(self, name, read(name, given))
-        object.__setattr__(self, "dispatch", _rule(self.dispatch))
+        named, usual = self.dispatch is not None, SHORTEST_QUEUE if self.pod_coverage else RANDOM
+        object.__setattr__(self, "dispatch", _rule(self.dispatch) if named else usual)
+        object.__setattr__(self, "_names_dispatch", named)
         self._check_pile_on()
 
     def _check_pile_on(self) -> None:
@@ -106,9 +113,9 @@ class Operations:
             field, LINES_PER_VISIT if given is None else given, 1, MAX_LINES_PER_VISIT
         )
         object.__setattr__(self, field, most)
-        if self.pod_coverage is None and most != LINES_PER_VISIT:
+        if not self.pod_coverage and most != LINES_PER_VISIT:
             raise checks.InputError(
-                f"{field}={most} would be ignored; give pod_coverage too", field
+                f"{field}={most} would be ignored; give pod_coverage too, above 0", field
             )
         if self.pod_coverage and max(self.sizes) > MAX_LINES:
             raise checks.InputError(
@@ -118,8 +125,15 @@ class Operations:
             )
 
     def replace(self, **changes: Any) -> "Operations":
-        """A checked copy with some fields changed."""
-        return dataclasses.replace(self, **changes)
+        """A checked copy with some fields changed. A ``dispatch`` left out is chosen anew."""
+        left_out: dict[str, Any] = {} if self._names_dispatch else {"dispatch": None}
+        return dataclasses.replace(self, **left_out | changes)
+
+    def for_network(self, network: Network) -> "Operations":
+        """The operations with their dispatch rule settled: no default ignores unequal shares."""
+        if self._names_dispatch or self.dispatch == RANDOM or are_equal(station_shares(network)):
+            return self
+        return self.replace(dispatch=RANDOM)
 
     @cached_property
     def sizes(self) -> Mapping[int, float]:
@@ -140,6 +154,13 @@ class Operations:
         names = WEEKDAYS[first:] + WEEKDAYS[:first]
         working = tuple(name in (self.working_days or WEEKDAYS) for name in names)
         return Week(names, working, self.open_stations, self.cutoffs)  # type: ignore[arg-type]
+
+    @cached_property
+    def replay(self) -> Replay | None:
+        """The log's orders with the uncounted ones around them, or None without a log."""
+        if self.orders is None:
+            return None
+        return Replay.of(self.orders, self.week.working, bool(self.pod_coverage))
 
     @property
     def has_shifts(self) -> bool:
@@ -223,7 +244,7 @@ class Operations:
     def routed(self, network: Network, stations: int | None = None) -> Network:
         """The network as dispatch uses it while so many are open; by default, the most."""
         stations = stations or max(self.staffing(network))
-        return rerouted(network, stations, self.dispatch == "shortest-queue")
+        return rerouted(network, stations, self.dispatch == SHORTEST_QUEUE)
 
     def ceilings(self, network: Network, groups: Sequence[Sequence[int]]) -> Floats:
         """The tasks a second that each group of nodes can do, on average over all hours."""
@@ -236,8 +257,8 @@ class Operations:
     def ceiling(self, network: Network) -> float:
         """The bottleneck bound in tasks a second, on average. Infinite if it cannot be told.
 
-        A closing station finishes the orders that it has begun, so a huge fleet could force it into
-        overtime. That does not count. The other nodes never close, and can work off a queue.
+        What a station finishes after closing does not count. The other nodes never close, and can
+        work off a queue.
         With pile-on, the bound is in lines, and for full visits.
         """
         network, staffing = self.per_line(network), self.staffing(network)
@@ -267,17 +288,17 @@ class Operations:
             rows.append(["working_days", days_text(self.working_days)])
         if self.cutoffs:
             rows.append(["cutoffs", ", ".join(map(" by ".join, self.cutoffs.items()))])
-        rows.append(["dispatch", self.dispatch])
+        rows.append(["dispatch", str(self.dispatch)])
         if self.pod_coverage:
             rows.append(["pod_coverage", f"{self.pod_coverage:.4g}"])
             rows.append(["max_lines_per_visit", str(self.max_lines_per_visit)])
         return html_table("Operations", ["field", "value"], rows)
 
 
-def checked_operations(operations: object) -> Operations | None:
-    """``operations`` itself, or a refusal that says how to get them."""
+def checked_operations(operations: object, network: Network) -> Operations | None:
+    """The operations as they apply to this network, or a refusal that says how to get them."""
     if operations is None or isinstance(operations, Operations):
-        return operations
+        return operations and operations.for_network(network)
     example = "orders=log" if isinstance(operations, Orders) else "dispatch='shortest-queue'"
     raise ValueError(
         f"operations must be an Operations, such as Operations({example}), "

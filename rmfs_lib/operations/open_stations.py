@@ -4,6 +4,8 @@ The routing is conditioned on the station that a task reaches (Doob's h-transfor
 r(i, j) h(j) / h(i), where h is the mean factor by which that station's probability changes.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
@@ -35,6 +37,11 @@ def hitting_probabilities(network: Network) -> Floats:
 def station_shares(network: Network) -> Floats:
     """The fraction of the tasks that the routing sends to each station."""
     return network.timed_visits[[network.index[name] for name in network.done_after]]
+
+
+def are_equal(values: Sequence[float] | Floats) -> bool:
+    """Whether the stations' shares, or other values, differ by no more than rounding."""
+    return bool(np.allclose(values, values[:1], rtol=checks.ROUNDING, atol=0))
 
 
 def can_reroute(network: Network) -> bool:

@@ -1,5 +1,6 @@
 """The working days of a week, and the carrier's cut-offs on them."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -8,9 +9,11 @@ import numpy as np
 
 from rmfs_lib import checks
 from rmfs_lib._frozen import Floats, FrozenMap
-from rmfs_lib.operations.timetable import DAY, Timetable, clock_seconds, clock_text
+from rmfs_lib.operations.timetable import DAY, HOUR, Timetable, clock_seconds, clock_text
 
 WEEK = 7 * DAY
+NIGHT = 4 * HOUR  # a closure of this length parts two working days
+OVERRUN = 300  # seconds after closing, by which a station must expect to start an order
 MAX_CUTOFFS = 96  # one every quarter of an hour
 _FULL_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 WEEKDAYS = tuple(name[:3].title() for name in _FULL_NAMES)
@@ -87,7 +90,11 @@ class Cutoffs(FrozenMap[str, str]):
 
 
 class Week(NamedTuple):
-    """Seven days with their open hours and cut-offs. Times are seconds from the first midnight."""
+    """Seven days with their open hours and cut-offs. Times are seconds from the first midnight.
+
+    A working day runs for 24 hours from the end of the ``night``, so that a shift belongs to the
+    day on which it starts.
+    """
 
     days: tuple[str, ...]
     working: tuple[bool, ...]
@@ -103,12 +110,44 @@ class Week(NamedTuple):
         """The time after which the open hours repeat."""
         return WEEK if self.has_days_off else DAY
 
+    @property
+    def night(self) -> tuple[float, float]:
+        """The clock times at which the longest closure begins and ends, or midnight if it is short.
+
+        It begins before 0 if it spans midnight. Of two that are as long, the first to end counts.
+        """
+        ends, counts = self._timetable(1).spans()
+        openings, closings = np.append(0, ends[:-1])[counts > 0], ends[counts > 0]
+        closed_since = np.append(closings[-1] - DAY, closings[:-1])
+        longest = np.argmax(openings - closed_since)
+        begins, end = float(closed_since[longest]), float(openings[longest])
+        return (begins, end) if end - begins >= NIGHT else (-math.inf, 0.0)
+
     def shifts(self, stations: int) -> tuple[Floats, Floats]:
         """A period in pieces: the time at which each ends, and how many stations are open."""
-        ends, counts = (self.open_stations or Timetable({"00:00": stations})).spans()
-        working = self.working[: self.period // DAY]
-        midnights = DAY * np.arange(len(working))
-        return np.add.outer(midnights, ends).ravel(), np.outer(working, counts).ravel()
+        ends, counts = self._timetable(stations).spans()
+        days = np.arange(self.period // DAY)[:, None]
+        begun_on = (days - (ends <= self.night[1])) % 7
+        return (DAY * days + ends).ravel(), (np.take(self.working, begun_on) * counts).ravel()
+
+    def last_starts(self, stations: int) -> Floats:
+        """For each piece of ``shifts`` and each station, the latest time for a new order to start.
+
+        That is ``OVERRUN`` after the station next closes, and -inf while it is closed.
+        """
+        if not (self.open_stations or self.has_days_off):
+            return np.full((1, stations), math.inf)
+        ends, counts = self.shifts(stations)
+        starts, closes = np.append(0, ends[:-1]), np.full(stations, math.inf)
+        table = np.empty((len(ends), stations))
+        for later in (self.period, 0):  # the next closing may lie in the next period
+            for piece in reversed(range(len(ends))):
+                closes[int(counts[piece]) :] = later + starts[piece]
+                table[piece] = closes + OVERRUN
+        return np.where(np.arange(stations) < counts[:, None], table, -math.inf)
+
+    def _timetable(self, stations: int) -> Timetable:
+        return self.open_stations or Timetable({"00:00": stations})
 
     def waits_for_opening(self, arrivals: Floats) -> Floats:
         """How long the orders that arrive at these times wait until any station is open."""
@@ -118,6 +157,19 @@ class Week(NamedTuple):
         following = following[openings.searchsorted(times, "right")]
         return np.where(counts[ends.searchsorted(times, "right")] > 0, 0, following - times)
 
+    def cutoff_days(self) -> list[tuple[int, str]]:
+        """The week's cut-offs in order, each as the number of its calendar day and its time.
+
+        One that falls in the hours of a shift from the day before needs that day to be working.
+        """
+        closing = self.night[0]
+        return [
+            (day, time)
+            for day in range(7)
+            for time in self.cutoffs or ()
+            if self.working[day - (_seconds("cutoffs", time) <= closing)]
+        ]
+
     def due_times(self) -> Floats:
         """A row for each cut-off, with its time and that by which its orders must be picked.
 
@@ -125,10 +177,16 @@ class Week(NamedTuple):
         """
         if not self.cutoffs:
             return np.empty((0, 2))
-        daily = np.array([[_seconds("cutoffs", x) for x in pair] for pair in self.cutoffs.items()])
-        daily[:, 1] += DAY * (daily[:, 1] < daily[:, 0])
-        rows = np.concatenate([daily + DAY * day for day in np.flatnonzero(self.working)])
-        return np.vstack([rows[-1] - WEEK, rows, rows[0] + WEEK]).astype(float)
+        rows, opening = [], self.night[1]
+        for day, time in self.cutoff_days():
+            cutoff, due = (DAY * day + _seconds("cutoffs", x) for x in (time, self.cutoffs[time]))
+            due += DAY * (due < cutoff)
+            # The moment between two days belongs to both.
+            while not any(self.working[int((t - opening) // DAY) % 7] for t in (due - 1, due)):
+                due += DAY
+            rows.append((cutoff, due))
+        week = np.array(rows, float)
+        return np.vstack([week[-1] - WEEK, week, week[0] + WEEK])
 
     @property
     def lead_time(self) -> float:

@@ -1,89 +1,140 @@
-"""The waiting lines as plain arrays, for pile-on. ``pile_on`` says how they are used.
+"""The orders that wait, and the lines that wait at each station. Importing this loads Numba.
 
-Lines are numbered in order of arrival. They stand in a ring buffer, from the oldest order that is
-not complete up to the youngest that a visit could reach. An order's first line holds its record.
-The event loop cannot allocate, so it hands back when an array is full, and ``enlarged`` makes room.
+Orders are numbered as they arrive, and stand in a ring buffer from the oldest that is not complete.
+They are drawn only as far ahead as a visit could reach, so a long backlog is never stored.
+
+Each station has a heap of its unstarted lines. An entry is twice the number of a line's order, plus
+1 once the line has started, and it stays until it comes to the top. Where no line can join a visit,
+one entry stands for all the lines of an order.
 """
 
-import math
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rmfs_lib.simulation.dispatch_state import DayInputs
-
-MAX_KEPT = 2**22  # lines, which take 270 MB
-LINE = np.dtype(
-    [
-        ("first", "i8"),  # the number of its order's first line
-        ("next", "i8"),  # in its visit's linked list
-        ("number", "i8"),  # of the order, as is the rest
-        ("arrived", "f8"),
-        ("begun", "f8"),
-        ("done", "f8"),  # its latest pick so far
-        ("size", "i4"),
-        ("unpicked", "i4"),
-        ("has_station", "i8"),
-    ]
-)
-MARKS = np.dtype(
-    [
-        ("kept", "i8"),  # the numbers of four lines: the oldest that is still needed,
-        ("oldest", "i8"),  # the oldest whose order has no station,
-        ("claimed", "i8"),  # the next to arrive that no idle robot waits for,
-        ("drawn", "i8"),  # and the next to be drawn
-        ("latest", "f8"),  # the arrival of the last that was drawn
-        ("unassigned", "i8"),  # how many of those drawn have no station
-        ("reach", "f8"),  # so many of them fill a visit, but for a chance below 10⁻⁹
-        ("spacing", "f8"),  # times an exponential number, the lines to pass over until one joins
-        ("largest", "i8"),  # order
-        ("fullest", "i8"),  # the most entries that a station's heap has had
-        ("needs_room", "i8"),
-    ]
-)
+from rmfs_lib._jit import inlined
+from rmfs_lib.simulation.dispatch_state import RATE, DayInputs, DispatchState
 
 
-class Backlog(NamedTuple):
-    marks: NDArray[np.void]
-    lines: NDArray[np.void]
-    # For each station, a heap of its unstarted lines' numbers, doubled. 1 is added to one that
-    # has joined a visit, and it stays until it comes to the top.
-    heaps: NDArray[np.int64]
-    heap_sizes: NDArray[np.int64]
-    joining: NDArray[np.int64]  # room for one visit's places in a heap
+@inlined
+def order_of(dispatcher: DispatchState, number: int) -> Any:
+    """The record of the order with that number."""
+    return dispatcher.orders[np.uint64(number & (len(dispatcher.orders) - 1))]
 
 
-def empty_backlog(day: DayInputs) -> Backlog | None:
-    """None without pile-on."""
-    coverage, most = float(day.rules["coverage"][0]), int(day.rules["max_lines"][0])
-    if not coverage:
-        return None
-    marks, stations = np.zeros(1, MARKS), len(day.pickers)
-    marks["reach"] = (most + 6 * math.sqrt(most) + 20) / coverage
-    marks["spacing"] = min(-1 / math.log1p(-coverage), 1e30) if coverage < 1 else 0
-    marks["largest"] = day.sizes.max()
-    heaps, sizes = np.zeros((stations, 64), np.int64), np.zeros(stations, np.int64)
-    return Backlog(marks, np.zeros(1024, LINE), heaps, sizes, np.zeros(most, np.int64))
+@inlined
+def order_with_line(dispatcher: DispatchState, line: int, low: int) -> int:
+    """The number of the order, from ``low`` on, that has this line."""
+    high = dispatcher.clocks[0].drawn - 1
+    while low < high:
+        middle = (low + high + 1) >> 1
+        is_later = order_of(dispatcher, middle).first_line > line
+        low, high = (low, middle - 1) if is_later else (middle, high)
+    return low
 
 
-def enlarged(backlog: Backlog) -> Backlog:
-    """With twice the room in the array that is full."""
-    marks, lines = backlog.marks[0], backlog.lines
-    marks["needs_room"] = 0
-    if marks["drawn"] - marks["kept"] + marks["largest"] <= len(lines):
-        return backlog._replace(heaps=np.hstack([backlog.heaps, np.zeros_like(backlog.heaps)]))
-    if len(lines) >= MAX_KEPT:
-        raise ValueError(
-            f"with so small a pod_coverage, a visit must look through more than {MAX_KEPT:,} "
-            "waiting lines, which is the limit; simulate more robots, or leave it out"
-        )
-    return backlog._replace(lines=np.tile(lines, 2))  # each line is then at its number's place
+@inlined
+def draw_orders(day: DayInputs, dispatcher: DispatchState, demand: Any, now: float) -> float:
+    """Draw all that the next visit could reach, or set ``needs_room`` if an array is too small.
+
+    Returns their lines, less those expected in the time that they took to come.
+    """
+    clocks, rules, innovation = dispatcher.clocks[0], day.rules[0], 0.0
+    while clocks.arrival < np.inf and (
+        clocks.drawn <= clocks.oldest + 1  # the order after the oldest sets the next alarm
+        or (clocks.arrival <= now and clocks.unassigned < rules.reach)
+    ):
+        if clocks.drawn - clocks.kept == len(dispatcher.orders):
+            while clocks.kept < clocks.oldest and not order_of(dispatcher, clocks.kept).unpicked:
+                clocks.kept += 1
+            if clocks.drawn - clocks.kept == len(dispatcher.orders):
+                clocks.needs_room = True
+                break
+        if len(day.log):
+            clocks.arrival, size = day.log[clocks.drawn].time, day.log[clocks.drawn].pods
+        else:
+            size = day.sizes[draw_index(demand, day.size_shares, len(day.sizes))]
+            if rules.saturated:
+                clocks.arrival = now
+            else:
+                innovation += size - rules.mean_pods * _await_order(day, dispatcher, demand)
+        order = order_of(dispatcher, clocks.drawn)
+        order.arrived, order.first_line, order.has_station = clocks.arrival, clocks.lines, False
+        order.size = order.unstarted = order.unpicked = size
+        clocks.drawn += 1
+        clocks.lines += size
+        clocks.unassigned += size
+    new_entries = min(clocks.unassigned, rules.max_lines * rules.entries)
+    clocks.needs_room |= clocks.fullest + new_entries > dispatcher.heaps.shape[1]
+    return innovation
 
 
-def rewind(backlog: Backlog, back: float) -> None:
-    """Set the clocks back."""
-    if back:
-        backlog.marks["latest"] -= back
-        for field in ("arrived", "begun", "done"):
-            backlog.lines[field] -= back
+@inlined
+def _await_order(day: DayInputs, dispatcher: DispatchState, demand: Any) -> float:
+    """Move on to the next arrival of the Poisson process. Returns the orders expected meanwhile."""
+    clocks, cursor = dispatcher.clocks[0], dispatcher.cursors[RATE]
+    expected = left = demand.standard_exponential()
+    while True:
+        span = day.rates[cursor.span]
+        room = span.level * (cursor.midnight + span.end - clocks.arrival)
+        if left < room:
+            clocks.arrival += left / span.level
+            return expected
+        left, clocks.arrival = left - room, cursor.midnight + span.end
+        advance(cursor, day.rates)
+
+
+@inlined
+def advance(cursor: Any, spans: Any) -> None:
+    """Move on to the timetable's next piece."""
+    cursor.span += 1
+    if cursor.span == len(spans):
+        cursor.span = 0
+        cursor.midnight += spans[len(spans) - 1].end
+
+
+@inlined
+def draw_index(rng: Any, cumulative: Any, among: int) -> int:
+    """One of the first few, by their cumulative probabilities."""
+    low = 0
+    if among > 1:
+        spot = rng.random() * cumulative[among - 1]
+        while among > 1:
+            half = among >> 1
+            low += half * (cumulative[low + half - 1] <= spot)
+            among -= half
+    return low
+
+
+@inlined
+def push(dispatcher: DispatchState, s: int, number: int) -> None:
+    """Add a line of that order to station s's heap."""
+    heap, i = dispatcher.heaps[s], dispatcher.stations[s].entries
+    dispatcher.stations[s].entries = i + 1
+    dispatcher.clocks[0].fullest = max(dispatcher.clocks[0].fullest, i + 1)
+    while i and heap[(i - 1) >> 1] > 2 * number:
+        heap[i] = heap[(i - 1) >> 1]
+        i = (i - 1) >> 1
+    heap[i] = 2 * number
+
+
+@inlined
+def pop_started(dispatcher: DispatchState, s: int) -> None:
+    """Take started lines off station s's heap, until its oldest unstarted one is at the top."""
+    heap, station = dispatcher.heaps[s], dispatcher.stations[s]
+    while station.entries and heap[0] & 1:
+        size = station.entries = station.entries - 1
+        i, child, last = 0, 1, heap[size]
+        while child < size:
+            child += child + 1 < size and heap[child + 1] < heap[child]
+            if heap[child] >= last:
+                break
+            heap[i] = heap[child]
+            i, child = child, 2 * child + 1
+        heap[i] = last
+
+
+@inlined
+def lines_passed_over(day: DayInputs, rng: Any) -> int:
+    """How many lines a pod does not serve before the next that it does: a geometric number."""
+    return int(np.minimum(rng.standard_exponential() * day.rules[0].spacing, 1e15))

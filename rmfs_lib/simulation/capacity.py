@@ -1,12 +1,23 @@
-"""A fleet's capacity: its throughput when the tasks never run out, for any distributions."""
+"""A fleet's capacity: its throughput when the tasks never run out, for any distributions.
 
+The product form gives it exactly where that holds. Elsewhere arithmetic gives bounds, and runs of
+doubling length narrow them. Their seed is fixed, so that no user's seed decides on stability.
+"""
+
+import itertools
 import math
+from collections.abc import Iterator
 from concurrent.futures import Executor
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
 
 from rmfs_lib import _progress
 from rmfs_lib.methods import stability
-from rmfs_lib.operations import Operations, Timetable
-from rmfs_lib.operations.day import checked_operations
+from rmfs_lib.operations import DAY, Operations
+from rmfs_lib.operations.day import RANDOM, checked_operations
+from rmfs_lib.operations.open_stations import are_equal, can_reroute
 from rmfs_lib.paper.network import Network, checked_network
 from rmfs_lib.paper.product_form import ClosedNetwork
 from rmfs_lib.results import Caveat
@@ -15,13 +26,44 @@ from rmfs_lib.simulation.model import ELAPSED, TASKS, significant
 from rmfs_lib.simulation.output_analysis import batch_means, rare_events
 from rmfs_lib.simulation.parallel import Replications
 
-REPLICATIONS = 8
+REPLICATIONS = 4
 PRECISION = 0.001  # of ``max_arrival_rate``
-LONGEST_DAY = 2_000_000  # tasks; the switches between shifts hardly matter in a longer one
-QUICK_DAY = 40_000  # the same for a quick measurement
+# Effort is counted in visits to nodes, of which a core does some tens of millions a second.
+MOST_VISITS = 1e9  # a load still undecided by then is within about 0.03% of 1
+FIRST_VISITS = 2e7  # that a first run may take, however little effort is granted
+SAFETY = 0.8  # of the open network's throughput, below which that is trusted as a bound
+LONGEST_DAY = 5_000_000  # tasks; the switches between shifts hardly matter in a longer one
 FULL_BACKLOG = 500  # lines that fill a visit, at most, where only full visits are measured
-MAX_VISITS = 1e9  # a load still undecided by then is within about 0.03% of 1
-CLOSE_CALL, DECIDING_VISITS = 0.005, 1e8  # an undecided load with a wider interval gets so many
+
+
+class Capacity(NamedTuple):
+    """An estimate in tasks a second, and the range in which the truth surely lies."""
+
+    rate: float
+    low: float
+    high: float
+
+    @property
+    def half_width(self) -> float:
+        """That of a simulation's 95% interval, which is half as wide as the range."""
+        return (self.high - self.low) / 4
+
+    def hoped_for(self, demand: float) -> float:
+        """The estimate or, if that is too near the demand to tell, one that assumes it is above."""
+        return (demand + self.high) / 2 if self.low <= demand < self.high else self.rate
+
+
+def max_arrival_rate(
+    network: Network, robots: int, operations: Operations | None
+) -> tuple[float, list[Caveat]]:
+    """What ``rmfs_lib.max_arrival_rate`` returns and warns of with ``method="simulation"``."""
+    robots = checked_network(network).checked_fleet(robots)
+    found = measure(network, robots, checked_operations(operations, network), precision=PRECISION)
+    caveats = stability.traffic_caveats(network, robots)
+    if found.half_width > 5 * PRECISION * found.rate:
+        text = f"the simulated capacity is good only to ±{found.half_width / found.rate:.2%}"
+        caveats.append(Caveat("sampling", text))
+    return found.rate, caveats
 
 
 def at_mean_rate(network: Network, operations: Operations | None) -> Network:
@@ -30,144 +72,35 @@ def at_mean_rate(network: Network, operations: Operations | None) -> Network:
     return network if rate == network.arrival_rate else network.replace(arrival_rate=rate)
 
 
-def max_arrival_rate(
-    network: Network, robots: int, operations: Operations | None
-) -> tuple[float, list[Caveat]]:
-    """What ``rmfs_lib.max_arrival_rate`` returns and warns of with ``method="simulation"``."""
-    operations = checked_operations(operations)
-    robots = checked_network(network).checked_fleet(robots)
-    rate, half_width = measure(network, robots, None, PRECISION, operations, decide=False)
-    caveats = stability.traffic_caveats(network, robots)
-    if half_width > 5 * PRECISION * rate:
-        text = f"the simulated capacity is good only to ±{half_width / rate:.2%}"
-        caveats.append(Caveat("sampling", text))
-    return rate, caveats
-
-
-def bound(network: Network, robots: int, operations: Operations | None = None) -> float:
-    """A throughput that this fleet cannot exceed, whatever the distributions."""
-    return operations.ceiling(network) if operations else stability.bound(network, robots)
-
-
 def measure(
     network: Network,
     robots: int,
-    executor: Executor | None,
-    precision: float = 1.0,
     operations: Operations | None = None,
-    decide: bool = True,
-    effort: float = MAX_VISITS,
-    quick: bool = False,
-) -> tuple[float, float]:
-    """X(N) and its 95% half-width, to that precision.
-
-    To ``decide``, it also goes on until the demand is clearly to one side. It gives up after
-    ``effort`` visits, or later if the load may then still be over 1% from 1. Only general stations
-    and operations need a simulation. Its seed is fixed, so that a fleet's stability does not depend
-    on the user's.
-    A ``quick`` one takes a few days under shifts at their word, although they may be a little off.
-    """
-    network = network.for_fleet(robots)
-    if operations and operations.cutoffs:
-        operations = operations.replace(cutoffs=None)
-    if operations and not _bears_on_capacity(operations):
-        operations = None
-    if has_product_form(network, robots, operations):
-        return float(ClosedNetwork(network, robots).throughput[robots]), 0.0
-    if operations and operations.pod_coverage and operations.has_shifts:
-        return _in_open_hours(network, robots, executor, precision, operations, decide, effort)
-    if operations and operations.week.has_days_off:
-        share, daily = sum(operations.week.working) / 7, operations.replace(working_days=None)
-        network = network.replace(arrival_rate=network.arrival_rate / share)
-        most, width = measure(network, robots, executor, precision, daily, decide, effort, quick)
-        return share * most, share * width
-    orders = batch_means.batch_factor(operations) - 1
-    relaxation = 5 * robots + 4 * orders  # a few round trips, and a few orders
-    if operations and operations.pod_coverage:
-        # However small the coverage, visits are full. A larger one fills them from fewer lines.
-        full = operations.full_visit
-        coverage = min(max(operations.pod_coverage, full / FULL_BACKLOG), 1)
-        operations = operations.replace(pod_coverage=coverage, max_lines_per_visit=full)
-        relaxation = full * (5 * robots + 1 / coverage) + 4 * orders
-    if operations and isinstance(operations.open_stations, Timetable) and decide:
-        # A short day settles a light load. It overstates the capacity by the work that is done
-        # after each closing, which this length keeps to a few per cent.
-        share = operations.open_stations.mean / len(Destinations.of(network, operations).shares)
-        short = 5 * len(operations.open_stations) * relaxation / share
-        if short < LONGEST_DAY / 4:
-            length = max(short, QUICK_DAY) if quick else short
-            rough = Replications(network, robots, 0, 2, length, operations)
-            most, width = _run(network, rough, relaxation, executor, precision, False, effort, 2)
-            if quick or most > 1.4 * network.arrival_rate:
-                return most, 0.0 if most > network.arrival_rate else width
-    count = REPLICATIONS if effort == MAX_VISITS else 2  # each takes time to start
-    replications = Replications(network, robots, 0, count, LONGEST_DAY, operations)
-    return _run(network, replications, relaxation, executor, precision, decide, effort)
+    *,
+    precision: float,
+    effort: float = MOST_VISITS,
+    executor: Executor | None = None,
+) -> Capacity:
+    """X(N) with a half-width of at most that fraction, or as well as the ``effort`` allows."""
+    for found in _estimates(network, robots, operations, effort, executor):
+        if found.half_width <= precision * found.rate:
+            break
+    return found
 
 
-def _in_open_hours(
+def check(
     network: Network,
     robots: int,
-    executor: Executor | None,
-    precision: float,
-    operations: Operations,
-    decide: bool,
-    effort: float,
-) -> tuple[float, float]:
-    """The mean capacity of the shifts, each on its own.
-
-    With pile-on a station has begun hundreds of orders when it closes, and they must not count.
-    """
-    while True:
-        capacity = half_width = 0.0
-        for stations, share in operations.staffing(network).items():
-            routed = operations.routed(network, stations)
-            all_day = operations.replace(open_stations=None, working_days=None)
-            most, width = measure(routed, robots, executor, precision, all_day, False, effort)
-            capacity, half_width = capacity + share * most, half_width + share * width
-        decided = abs(capacity - network.arrival_rate) > 2 * half_width
-        if decided or not decide or precision < PRECISION:
-            return min(capacity, operations.ceiling(network)), half_width
-        precision = min(precision, half_width / capacity) / 3
-
-
-def _run(
-    network: Network,
-    replications: Replications,
-    relaxation: float,
-    executor: Executor | None,
-    precision: float,
-    decide: bool,
-    effort: float,
-    shares: int = REPLICATIONS,
-) -> tuple[float, float]:
-    """The first look is after so many ``shares`` of 20 relaxation times."""
-    step = replications.step_tasks
-    relaxation = max(relaxation, step / 10)
-    for node, visits in zip(network.nodes, network.visits, strict=True):
-        frequency, seconds = rare_events.long_stays(node, visits)
-        if frequency < rare_events.RARE and frequency * seconds > 0.05 * network.demands.sum():
-            relaxation = max(relaxation, min(network.arrival_rate * seconds, effort / 1000))
-    relaxation = significant(relaxation)
-    tasks = shares * max(2000, math.ceil(20 * relaxation))
-    operations = replications.operations
-    ceiling = bound(network, replications.robots, operations)
-    while True:
-        left = tasks - replications.tasks
-        with _progress.bar("measuring capacity", " tasks", total=left, unit_scale=True) as advance:
-            replications.run_to(tasks, executor, advance)
-        totals = batch_means.Batches.cut(replications.members, relaxation / step).totals
-        capacity, half_width = map(float, batch_means.ratio(totals[:, TASKS], totals[:, ELAPSED]))
-        missed = rare_events.missed_work(network, totals[:, TASKS].sum())
-        capacity, half_width = min(capacity, ceiling), math.hypot(half_width, capacity * missed)
-        decided = abs(capacity - network.arrival_rate) > 2 * half_width
-        decided |= not (decide and stability.keeps_up(network, ceiling))
-        settled = decided and half_width <= precision * capacity
-        wide_open = not decided and half_width > CLOSE_CALL * capacity
-        allowed = max(effort, DECIDING_VISITS) if wide_open else effort
-        if settled or half_width < 1e-6 * capacity or tasks * network.visits.sum() > allowed:
-            return capacity, half_width
-        tasks *= 2
+    operations: Operations | None = None,
+    *,
+    effort: float = MOST_VISITS,
+    executor: Executor | None = None,
+) -> Capacity:
+    """X(N) well enough to tell on which side of the demand it lies, if the ``effort`` allows."""
+    for found in _estimates(network, robots, operations, effort, executor):
+        if stability.keeps_up(network, found.low) or not stability.keeps_up(network, found.high):
+            break
+    return found
 
 
 def has_product_form(network: Network, robots: int, operations: Operations | None) -> bool:
@@ -177,10 +110,131 @@ def has_product_form(network: Network, robots: int, operations: Operations | Non
     """
     stations = [node for node in network.visited if node.is_station]
     exponential = all(n.held == 1 and (n.scv == 1 or n.servers >= robots) for n in stations)
-    return exponential and not (operations and _bears_on_capacity(operations))
+    return exponential and not _bears_on_capacity(operations)
 
 
-def _bears_on_capacity(operations: Operations) -> bool:
+def _bears_on_capacity(operations: Operations | None) -> bool:
     """When the orders come does not, but their sizes, the shifts, dispatch and pile-on do."""
-    plain = operations.dispatch == "random" and operations.mean_pods == 1
+    if operations is None:
+        return False
+    plain = operations.dispatch == RANDOM and operations.mean_pods == 1
     return not plain or operations.has_shifts or bool(operations.pod_coverage)
+
+
+def _estimates(
+    network: Network,
+    robots: int,
+    operations: Operations | None,
+    effort: float,
+    executor: Executor | None,
+) -> Iterator[Capacity]:
+    """Ever narrower ones, until they are exact or the effort is spent."""
+    if operations:
+        Destinations.of(network, operations)  # which refuses what has no meaning for this network
+    network = network.for_fleet(robots)
+    operations = operations if _bears_on_capacity(operations) else None
+    most = _upper_bound(network, robots, operations)
+    if not has_product_form(network, robots, operations):
+        least = min(_open_throughput(network, robots, operations), most)
+        between = 2 / (1 / least + 1 / most) if least else most
+        yield Capacity(between, SAFETY * least, most)
+    parts = _parts(network, robots, operations)
+    runs = [_runs(part, robots, own, effort / len(parts), executor) for _, part, own in parts]
+    for found in zip(*runs, strict=False):
+        rate, half_width = np.array([share for share, *_ in parts]) @ found
+        yield Capacity(*(float(min(rate + k * half_width, most)) for k in (0, -2, 2)))
+        if half_width <= 1e-6 * rate:
+            break
+
+
+def _upper_bound(network: Network, robots: int, operations: Operations | None) -> float:
+    """The asymptotic bounds: the bottleneck's, and that of robots which never queue."""
+    if operations is None:
+        return stability.bound(network, robots)
+    if operations.dispatch != RANDOM or operations.has_shifts:  # near stations may get more
+        return operations.ceiling(network)
+    return stability.bound(operations.per_line(network), robots)
+
+
+def _open_throughput(network: Network, robots: int, operations: Operations | None) -> float:
+    """The rate at which the open network would hold so many robots on average, or 0 if unknown.
+
+    A closed network does better, since its queues cannot outgrow the fleet. Each queue is taken as
+    that of an M/M/1 station, lengthened by batch arrivals and by the largest scv.
+    """
+    day, ends = operations or Operations(), network.stops_clock > 0
+    alike = are_equal(network.means[ends]) and are_equal(network.servers[ends])
+    if network.has_speed or not can_reroute(network) or not (alike or day.dispatch == RANDOM):
+        return 0.0
+    scv = max([1, *(node.scv for node in network.visited if node.is_station)])
+    lengthening, per_line = batch_means.batch_factor(operations) * scv, day.per_line(network)
+
+    def throughput(routed: Network) -> float:
+        def excess(rate: float) -> float:
+            loads = rate / routed.ceilings
+            return rate * routed.demands.sum() + lengthening * np.sum(loads / (1 - loads)) - robots
+
+        most = min(2 * robots / routed.demands.sum(), (1 - 1e-9) * routed.ceiling)
+        return significant(brentq(excess, 0, most, xtol=1e-12 * most))
+
+    levels = day.staffing(network).items()
+    return sum(share * throughput(day.routed(per_line, stations)) for stations, share in levels)
+
+
+def _parts(
+    network: Network, robots: int, operations: Operations | None
+) -> list[tuple[float, Network, Operations | None]]:
+    """Fractions of the time, each with the network and the operations that stand for it.
+
+    Whole days are simulated where they can be, since robots also charge while stations are closed.
+    With pile-on each shift counts on its own, or its begun orders would count as overtime.
+    """
+    if not (operations and operations.has_shifts):
+        return [(1.0, network, operations)]
+    daily = operations.replace(working_days=None)
+    tasks = DAY * stability.bound(network, robots)
+    if operations.open_stations and not operations.pod_coverage and tasks <= LONGEST_DAY:
+        return [(sum(operations.week.working) / 7, network, daily)]
+    always, levels = daily.replace(open_stations=None), operations.staffing(network).items()
+    return [(share, operations.routed(network, stations), always) for stations, share in levels]
+
+
+def _runs(
+    network: Network,
+    robots: int,
+    operations: Operations | None,
+    effort: float,
+    executor: Executor | None,
+) -> Iterator[tuple[float, float]]:
+    """The saturated throughput and its half-width, from one run as it doubles in length."""
+    if has_product_form(network, robots, operations):
+        yield from itertools.repeat((ClosedNetwork(network, robots).throughput[robots], 0.0))
+    relaxation, full = 5.0 * robots, operations.full_visit if operations else 1  # a few round trips
+    if operations and operations.pod_coverage:
+        # However small the coverage, visits are full. A larger one fills them from fewer lines.
+        coverage = min(max(operations.pod_coverage, full / FULL_BACKLOG), 1)
+        operations = operations.replace(pod_coverage=coverage, max_lines_per_visit=full)
+        relaxation = full * (relaxation + 1 / coverage)
+    relaxation += 4 * (batch_means.batch_factor(operations) - 1)  # and a few orders
+    visits = significant(1 + network.visits.sum() / full)  # of a task
+    for node, ratio in zip(network.nodes, network.visits, strict=True):
+        frequency, seconds = rare_events.long_stays(node, ratio)
+        if frequency < rare_events.RARE and frequency * seconds > 0.05 * network.demands.sum():
+            relaxation = max(relaxation, min(network.arrival_rate * seconds, effort / 1000))
+    relaxation = significant(relaxation)
+    tasks = REPLICATIONS * max(4000, (batch_means.WARM_UP + batch_means.BATCH) * relaxation)
+    if tasks * visits > max(effort, FIRST_VISITS):
+        return
+    runs = Replications(network, robots, 0, REPLICATIONS, saturated=True, operations=operations)
+    steps = max(relaxation / runs.step_tasks, 0.1)
+    while True:
+        left = max(tasks - runs.tasks, runs.fewest_tasks - runs.tasks)
+        with _progress.bar("measuring capacity", " tasks", total=left, unit_scale=True) as advance:
+            runs.run_to(math.ceil(tasks), executor, advance)
+        totals = batch_means.Batches.cut(runs.members, steps).totals
+        rate, half_width = batch_means.ratio(totals[:, TASKS], totals[:, ELAPSED])
+        missed = rare_events.missed_work(network, totals[:, TASKS].sum())
+        yield rate, math.hypot(half_width, rate * missed)
+        tasks = 2 * max(tasks, runs.fewest_tasks)
+        if tasks * visits > 2 * effort:
+            return

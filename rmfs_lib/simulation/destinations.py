@@ -6,7 +6,7 @@ settles the choice after the drive to the pod, but it holds for any network.
 """
 
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,13 @@ from rmfs_lib.paper.cycle import Cycle
 from rmfs_lib.paper.network import Network
 from rmfs_lib.simulation.model import NOBODY, ROUTE, alias_table
 
-WAY = np.dtype([("first_route", "i4"), ("routes", "i4")])
+WAY = np.dtype([("first_route", "u4"), ("routes", "u4")])
+
+
+class Ways(NamedTuple):
+    fork_of: NDArray[np.int32]  # each place's number among those where the ways part, or NOBODY
+    forks: NDArray[np.void]  # for each of them, the way to each station
+    routes: NDArray[np.void]
 
 
 @dataclass(frozen=True)
@@ -42,16 +48,19 @@ class Destinations:
         """The fraction of the tasks that the routing sends to each."""
         return self.chances[0]
 
-    def pickers(self, robots: int) -> Floats:
-        """Robots that each can serve at once, or 0 if none can get there."""
-        nodes = [self.network.nodes[self.network.index[name]] for name in self.network.done_after]
-        most = [robots if node.is_travel else node.speeds(robots).max() for node in nodes]
-        most = [node.servers if node.is_station else n for node, n in zip(nodes, most, strict=True)]
-        return np.array([*most, robots], float)[: len(self.shares)] * (self.shares > 0)
+    def pickers(self, robots: int) -> tuple[Floats, Floats]:
+        """The robots that each can serve at once, and its mean seconds of work for a line."""
+        pickers, seconds = np.full(len(self.shares), float(robots)), np.zeros(len(self.shares))
+        for s, name in enumerate(self.network.done_after):
+            node = self.network.nodes[self.network.index[name]]
+            if not node.is_travel:  # where any number are served at once, no work piles up
+                pickers[s] = node.servers if node.is_station else node.speeds(robots).max()
+                seconds[s] = node.mean / pickers[s]
+        return pickers, seconds
 
     @property
-    def ways(self) -> tuple[NDArray[np.int32], NDArray[np.void], NDArray[np.void]]:
-        """Each place's number among the forks, each fork's way to each station, and the routes."""
+    def ways(self) -> Ways:
+        """The routes of a robot that is bound for a station."""
         matrix, count = self.network.routing_matrix(), len(self.shares)
         ahead = self.chances.copy()
         ahead[0] = np.arange(count) == len(self.network.done_after)  # as a next stop
@@ -68,7 +77,7 @@ class Destinations:
                 chances = np.round(weights[weights > 0] / weights.sum(), 12)  # as on any machine
                 routes.append(alias_table(stops, chances))
                 forks[fork, station], used = (used, len(stops)), used + len(stops)
-        return fork_of, forks, np.concatenate(routes)
+        return Ways(fork_of, forks, np.concatenate(routes))
 
     def _check(self, operations: Operations) -> None:
         stations, shifts = self.network.done_after, operations.open_stations

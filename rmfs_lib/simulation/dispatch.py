@@ -1,272 +1,279 @@
-"""The part of the event loop that hands out orders. Importing this loads Numba.
+"""The dispatcher: which robot goes to which station, for which lines. Importing this loads Numba.
 
-Under either rule a free robot starts as soon as a task has arrived, unless every station is
-closed. So a robot in the pool *claims* the next task that is unspoken for and sleeps until that
-arrives. Only then is it told which task it really gets. Idle robots thus cost one event each,
-and orders are drawn no further ahead than the fleet is large.
+The robot that has been idle longest gets a station and a first line. With pile-on, each other
+waiting line then joins its visit with one probability. Drawing the gaps between those that do costs
+one step for each, however many wait. Without pile-on, a visit is full after its first line.
 """
 
-import math
 from typing import Any
 
 import numpy as np
 
-from rmfs_lib.operations import DAY, HOUR, WEEK
-from rmfs_lib.simulation.compiled import bin_of, inlined
-from rmfs_lib.simulation.dispatch_state import (
-    BACKLOG,
-    HOURLY_BITS,
-    HOURLY_LOWEST,
-    HOURLY_OCTAVES,
-    MADE_CUTOFF,
-    ORDERS,
-    PARTS,
-    RATE,
-    SHIFT,
-    TURNOVERS,
-    WHOLE,
-    DayInputs,
-    DispatchState,
-)
-from rmfs_lib.simulation.model import NOBODY
-
-ROUNDING = 1e-6  # seconds by which the clock's last digits may make an order late
+from rmfs_lib._jit import inlined
+from rmfs_lib.simulation import backlog, tallies
+from rmfs_lib.simulation.backlog import order_of
+from rmfs_lib.simulation.dispatch_state import BACKLOG, SHIFT, DayInputs, DispatchState
+from rmfs_lib.simulation.model import NOBODY, State, Tally
 
 
 @inlined
-def assign(
-    day: DayInputs, dispatcher: DispatchState, rng: Any, demand: Any, r: int, now: float
-) -> float:
-    """Give robot r a task and return ``now``, or else return when it should ask again."""
-    clocks, pending = dispatcher.clocks[0], dispatcher.pending
-    assignment = dispatcher.assignments[r]
-    ring = len(pending) - 1
-    if clocks.drawn <= clocks.claimed:
-        draw_order(day, dispatcher, demand, pending[clocks.drawn & ring])
-    if not assignment.has_claim:
-        assignment.has_claim = 1
-        if not clocks.unclaimed:
-            _claim(clocks, pending[clocks.claimed & ring])
-        clocks.unclaimed -= 1
-        if clocks.due > now:
-            return clocks.due
-
-    staffed, shift_ends = current_shift(day, dispatcher, now)
-    oldest = pending[clocks.begun & ring]
-    open_stations = staffed if oldest.time <= now else 0  # that may begin an order
-    if day.rules[0].shortest_queue:
-        station = shortest(day, dispatcher, rng, open_stations, now)
-    elif dispatcher.stations[clocks.current].unstarted:
-        station = clocks.current
-    elif open_stations and day.station_shares[open_stations - 1] > 0:
-        station = clocks.current = draw_index(rng, day.station_shares, open_stations)
-    else:
-        station = NOBODY
-    if station == NOBODY:
-        return oldest.time if oldest.time > now else shift_ends
-
-    station_state = dispatcher.stations[station]
-    if not station_state.unstarted:
-        if clocks.claimed == clocks.begun:
-            _claim(clocks, oldest)
-        station_state.open_order, station_state.unstarted = clocks.unused, oldest.pods
-        order = dispatcher.open_orders[clocks.unused]
-        order.number, order.arrived, order.unpicked = clocks.begun, oldest.time, oldest.pods
-        order.begun = order.done = now
-        clocks.unused = order.next
-        clocks.begun += 1
-    station_state.unstarted -= 1
-    station_state.inbound += day.rules[0].shortest_queue
-    assignment.open_order = station_state.open_order
-    assignment.station, assignment.has_claim = station, 0
-    order = dispatcher.open_orders[assignment.open_order]
-    assignment.order, assignment.arrived = order.number, order.arrived
-    add_to_hours(dispatcher.hours, BACKLOG, order.arrived, now)
-    return now
-
-
-@inlined
-def current_shift(day: DayInputs, dispatcher: DispatchState, now: float) -> tuple[int, float]:
-    """How many stations are open, and until when."""
-    cursor = dispatcher.cursors[SHIFT]
-    while now >= cursor.midnight + day.shifts[cursor.span].end:
-        _advance(cursor, day.shifts)
-    shift = day.shifts[cursor.span]
-    return int(shift.level), cursor.midnight + shift.end
-
-
-@inlined
-def note_departure(dispatcher: DispatchState, r: int, leaves: float) -> None:
-    """For shortest-queue: robot r will no longer be inbound once it ``leaves`` its station."""
-    assignments = dispatcher.assignments
-    assignment = assignments[r]
-    station_state = dispatcher.stations[assignment.station]
-    assignment.leaves, assignment.next = leaves, NOBODY
-    if station_state.first == NOBODY:
-        station_state.first = station_state.last = r
-    elif assignments[station_state.last].leaves <= leaves:
-        assignments[station_state.last].next = r
-        station_state.last = r
-    elif assignments[station_state.first].leaves >= leaves:
-        assignment.next, station_state.first = station_state.first, r
-    else:
-        before = station_state.first
-        while assignments[assignments[before].next].leaves < leaves:
-            before = assignments[before].next
-        assignment.next, assignments[before].next = assignments[before].next, r
-
-
-@inlined
-def release(dispatcher: DispatchState, open_order: int) -> None:
-    """A complete order's record can be used again."""
+def next_event(dispatcher: DispatchState, now: float) -> float:
+    """When the dispatcher next tries to send a robot: never, while none is idle."""
     clocks = dispatcher.clocks[0]
-    dispatcher.open_orders[open_order].next, clocks.unused = clocks.unused, open_order
+    return max(clocks.wake, now) if clocks.sent < clocks.back else np.inf
 
 
 @inlined
-def record(day: DayInputs, dispatcher: DispatchState, arrived: float, done: float) -> bool:
-    """Count a complete order by its hour, its day and its cut-off; say whether it made that."""
-    turnover, in_time = done - arrived, False
-    if len(day.cutoffs):
-        time, low, high = arrived - WEEK * math.floor(arrived / WEEK), 0, len(day.cutoffs) - 1
-        while low < high:  # the first cut-off at or after the arrival
-            middle = (low + high) >> 1
-            low, high = (middle + 1, high) if day.cutoffs[middle, 0] < time else (low, middle)
-        in_time = time + turnover <= day.cutoffs[low, 1] + ROUNDING
-        _add(dispatcher.cutoff_sums, (low - 1) % len(dispatcher.cutoff_sums), turnover, in_time)
-    number = bin_of(turnover, HOURLY_LOWEST, HOURLY_OCTAVES, HOURLY_BITS)
-    row = math.floor(arrived / HOUR) % 24
-    _add(dispatcher.sums, row, turnover, in_time)
-    dispatcher.histograms[row, number] += 1
-    if day.rules[0].days:
-        row = 24 + math.floor(arrived / DAY) % day.rules[0].days
-        _add(dispatcher.sums, row, turnover, in_time)
-        dispatcher.histograms[row, number] += 1
-    return in_time
+def send_robot(
+    day: DayInputs, dispatcher: DispatchState, state: State, tally: Tally, rng: Any, demand: Any
+) -> int:
+    """Give an idle robot a visit and return it, or NOBODY if no station can use one now."""
+    clocks, rules, now = dispatcher.clocks[0], day.rules[0], state.clock[0].now
+    innovation = backlog.draw_orders(day, dispatcher, demand, now)
+    tallies.count_innovation(tally, innovation, state.clock[0].wait)
+    if clocks.needs_room:
+        return NOBODY
+    waiting = order_of(dispatcher, clocks.oldest).arrived <= now
+    if not (waiting or clocks.unstarted):
+        _set_alarm(dispatcher)
+        return NOBODY
+    shift = dispatcher.cursors[SHIFT]
+    while now >= shift.midnight + day.shifts[shift.span].end:
+        backlog.advance(shift, day.shifts)
+    if rules.shortest_queue:
+        s, begins = _shortest_queue(day, dispatcher, rng, waiting, now)
+    else:
+        s, begins = _oldest_line(day, dispatcher, rng, waiting, now)
+    if s == NOBODY:  # until the shift changes, or a pick ends before that
+        clocks.wake = shift.midnight + day.shifts[shift.span].end
+        return NOBODY
+
+    r = dispatcher.idle[clocks.sent & (len(dispatcher.idle) - 1)]
+    clocks.sent += 1
+    robot = state.robots[r]
+    robot.station, robot.lines, robot.counts = s, 0, False
+    _count_inbound(day, dispatcher, s, 1)
+    if begins:
+        _join(day, dispatcher, robot, r, clocks.oldest, now)
+        _give_station(day, dispatcher, s, clocks.oldest, now)
+    else:
+        _join_from_heap(day, dispatcher, robot, r, 0, now)
+    if rules.max_lines > 1:
+        _join_own_lines(day, dispatcher, rng, robot, r, now)
+        _join_new_orders(day, dispatcher, rng, robot, r, now)
+    backlog.pop_started(dispatcher, s)
+    while clocks.oldest < clocks.drawn and order_of(dispatcher, clocks.oldest).has_station:
+        clocks.oldest += 1
+    _set_alarm(dispatcher)
+    return r
 
 
 @inlined
-def add_to_hours(hours: Any, column: int, start: float, end: float) -> None:
-    """Add a stretch of time to the hours that it falls in, at a cost that its length leaves alone.
-
-    The hours that it covers whole are noted only where they begin and end, to be summed up later.
-    """
-    if end <= start:
-        return
-    first, last = math.floor(start / HOUR), math.floor(end / HOUR)
-    if first == last:
-        hours[_row(hours, first), column, PARTS] += end - start
-        return
-    hours[_row(hours, first), column, PARTS] += (first + 1.0) * HOUR - start
-    hours[_row(hours, last), column, PARTS] += end - last * HOUR
-    hours[_row(hours, first + 1), column, WHOLE] += 1
-    hours[_row(hours, last), column, WHOLE] -= 1
-    if len(hours) == 24:  # at each midnight, it starts again
-        hours[0, column, WHOLE] += last // 24 - (first + 1) // 24
+def finish_lines(
+    day: DayInputs, dispatcher: DispatchState, tally: Tally, robot: Any, r: int, unit: float
+) -> None:
+    """Robot r leaves its station. Count the orders that its lines complete."""
+    end = robot.started + robot.inner if robot.inner >= 0 else robot.when
+    _count_inbound(day, dispatcher, robot.station, -1)
+    dispatcher.stations[robot.station].unpicked -= robot.lines
+    for line in range(robot.lines):
+        order = order_of(dispatcher, dispatcher.visits[r, line])
+        order.done = max(order.done, end)
+        order.unpicked -= 1
+        if not order.unpicked and _counts(day, dispatcher.visits[r, line]):
+            tallies.count_order(day, dispatcher, tally, order, unit)
+    dispatcher.clocks[0].wake = dispatcher.clocks[0].ready  # the station may take an order again
 
 
 @inlined
-def _row(hours: Any, hour: int) -> int:
-    return hour % 24 if len(hours) == 24 else min(hour, len(hours) - 1)
+def add_idle(dispatcher: DispatchState, r: int) -> None:
+    """Robot r joins the end of the queue of idle ones."""
+    clocks = dispatcher.clocks[0]
+    dispatcher.idle[clocks.back & (len(dispatcher.idle) - 1)] = r
+    clocks.back += 1
 
 
 @inlined
 def restart(dispatcher: DispatchState) -> None:
     """After a log's last task, make ready to replay it."""
-    clocks, cursor = dispatcher.clocks[0], dispatcher.cursors[SHIFT]
-    clocks.now = cursor.midnight = 0.0
-    clocks.drawn = clocks.claimed = clocks.begun = clocks.unclaimed = clocks.returned = 0
-    cursor.span = 0
-    for s in range(len(dispatcher.stations)):
-        dispatcher.stations[s].inbound, dispatcher.stations[s].first = 0, NOBODY
-    for r in range(len(dispatcher.assignments)):
-        dispatcher.assignments[r].has_claim = 0
+    clocks, shift = dispatcher.clocks[0], dispatcher.cursors[SHIFT]
+    clocks.wake = clocks.ready = clocks.arrival = shift.midnight = 0.0
+    clocks.kept = clocks.oldest = clocks.drawn = clocks.returned = shift.span = 0
 
 
 @inlined
-def _claim(clocks: Any, order: Any) -> None:
-    """Offer an order's tasks to the idle robots."""
-    clocks.unclaimed += order.pods
-    clocks.due = order.time
-    clocks.claimed += 1
+def _set_alarm(dispatcher: DispatchState) -> None:
+    """The dispatcher looks again as soon as a line waits."""
+    clocks = dispatcher.clocks[0]
+    arrives = order_of(dispatcher, clocks.oldest).arrived
+    clocks.wake = clocks.ready = (
+        0.0 if clocks.unstarted or clocks.oldest == clocks.drawn else arrives
+    )
 
 
 @inlined
-def draw_order(day: DayInputs, dispatcher: DispatchState, demand: Any, order: Any) -> None:
-    """Fill in the next pending order. Past the end of a log, it is one that never comes."""
-    clocks, cursor = dispatcher.clocks[0], dispatcher.cursors[RATE]
-    number = clocks.drawn
-    clocks.drawn += 1
-    if len(day.log):
-        order.time, order.pods = np.inf, 1 << 40
-        if number < len(day.log):
-            order.time, order.pods = day.log[number].time, day.log[number].pods
-        return
-    order.pods = day.sizes[draw_index(demand, day.size_shares, len(day.sizes))]
-    if day.rules[0].saturated:
-        order.time = clocks.now
-        return
-    left = demand.standard_exponential()  # the expected orders between this one and the last
-    clocks.innovation += order.pods - left * day.rules[0].mean_pods
-    while True:
-        span = day.rates[cursor.span]
-        room = span.level * (cursor.midnight + span.end - clocks.arrival)
-        if left < room:
-            order.time = clocks.arrival = clocks.arrival + left / span.level
-            return
-        left, clocks.arrival = left - room, cursor.midnight + span.end
-        _advance(cursor, day.rates)
+def _counts(day: DayInputs, number: int) -> bool:
+    """Whether the order of that number is counted: not if it is played before or after a log."""
+    return day.rules[0].first_counted <= number < day.rules[0].end_counted
 
 
 @inlined
-def _advance(cursor: Any, spans: Any) -> None:
-    """Move on to the timetable's next piece."""
-    cursor.span += 1
-    if cursor.span == len(spans):
-        cursor.span = 0
-        cursor.midnight += spans[len(spans) - 1].end
+def _takes_orders(day: DayInputs, dispatcher: DispatchState, s: int, now: float) -> bool:
+    """Whether station s is open, and the mean work that it has would end in time."""
+    shift = dispatcher.cursors[SHIFT]
+    work = dispatcher.stations[s].unpicked * day.line_seconds[s]
+    return now + work <= shift.midnight + day.last_starts[shift.span, s]
 
 
 @inlined
-def draw_index(rng: Any, cumulative: Any, among: int) -> int:
-    """One of the first few, by their probabilities."""
-    low = 0
-    if among > 1:
-        spot = rng.random() * cumulative[among - 1]
-        while among > 1:
-            half = among >> 1
-            low += half * (cumulative[low + half - 1] <= spot)
-            among -= half
-    return low
+def _count_inbound(day: DayInputs, dispatcher: DispatchState, s: int, change: int) -> None:
+    if day.rules[0].shortest_queue:
+        dispatcher.stations[s].inbound += change
+        dispatcher.loads[s] = dispatcher.stations[s].inbound / day.pickers[s]
 
 
 @inlined
-def shortest(
-    day: DayInputs, dispatcher: DispatchState, rng: Any, open_stations: int, now: float
-) -> int:
-    """The station with the fewest inbound robots per picker, of those that can use one."""
-    best, fewest, ties = NOBODY, np.inf, 0
-    for s in range(len(dispatcher.stations)):
-        station_state = dispatcher.stations[s]
-        while (
-            station_state.first != NOBODY
-            and dispatcher.assignments[station_state.first].leaves <= now
+def _shortest_queue(
+    day: DayInputs, dispatcher: DispatchState, rng: Any, waiting: bool, now: float
+) -> tuple[int, bool]:
+    """Of the stations that can use a robot, one with the fewest inbound per picker, or NOBODY.
+
+    Also whether it begins the oldest ``waiting`` order, having no unstarted line.
+    """
+    fewest, ties = np.inf, 0
+    for s in range(len(dispatcher.loads)):
+        load = dispatcher.loads[s]
+        if load <= fewest and (
+            dispatcher.stations[s].unstarted or (waiting and _takes_orders(day, dispatcher, s, now))
         ):
-            station_state.first = dispatcher.assignments[station_state.first].next
-            station_state.inbound -= 1
-        if station_state.unstarted or (s < open_stations and day.pickers[s] > 0):
-            load = station_state.inbound / day.pickers[s]
-            if load < fewest:
-                best, fewest, ties = s, load, 1
-            elif load == fewest:
-                ties += 1
-                if rng.random() * ties < 1:  # each of the tied stations is as likely
-                    best = s
-    return best
+            ties *= load == fewest
+            dispatcher.tied[ties], fewest, ties = s, load, ties + 1
+    if not ties:
+        return NOBODY, False
+    s = dispatcher.tied[int(rng.random() * ties) if ties > 1 else 0]
+    return s, not dispatcher.stations[s].unstarted
 
 
 @inlined
-def _add(sums: Any, row: int, turnover: float, in_time: bool) -> None:
-    sums[row, ORDERS] += 1
-    sums[row, TURNOVERS] += turnover
-    sums[row, MADE_CUTOFF] += in_time
+def _oldest_line(
+    day: DayInputs, dispatcher: DispatchState, rng: Any, waiting: bool, now: float
+) -> tuple[int, bool]:
+    """The station of the oldest line that can be started, or NOBODY.
+
+    Also whether that begins the oldest ``waiting`` order, which then draws its station.
+    """
+    clocks, stations, heaps = dispatcher.clocks[0], dispatcher.stations, dispatcher.heaps
+    oldest = clocks.latest_station if stations[clocks.latest_station].unstarted else NOBODY
+    if stations[clocks.latest_station].unstarted < clocks.unstarted:  # as only pile-on has it
+        for s in range(len(stations)):
+            if stations[s].unstarted and (oldest == NOBODY or heaps[s, 0] < heaps[oldest, 0]):
+                oldest = s
+    if waiting and (oldest == NOBODY or 2 * clocks.oldest < heaps[oldest, 0]):
+        drawn = _random_station(day, dispatcher, rng, now)
+        if drawn != NOBODY:
+            return drawn, True
+    return oldest, False
+
+
+@inlined
+def _random_station(day: DayInputs, dispatcher: DispatchState, rng: Any, now: float) -> int:
+    """One of the stations that take orders, by their shares, or NOBODY."""
+    open_stations = int(day.shifts[dispatcher.cursors[SHIFT].span].level)
+    drawn = backlog.draw_index(rng, day.station_shares, open_stations)
+    if _takes_orders(day, dispatcher, drawn, now):
+        return drawn
+    drawn, total = NOBODY, 0.0
+    for s in range(open_stations):
+        if _takes_orders(day, dispatcher, s, now):
+            share = day.station_shares[s] - (day.station_shares[s - 1] if s else 0.0)
+            total += share
+            drawn = s if rng.random() * total < share else drawn
+    return drawn
+
+
+@inlined
+def _join_own_lines(
+    day: DayInputs, dispatcher: DispatchState, rng: Any, robot: Any, r: int, now: float
+) -> None:
+    """Pile on lines of the station's orders. A heap is unsorted, so all get their chance first."""
+    heap, station = dispatcher.heaps[robot.station], dispatcher.stations[robot.station]
+    joining, found, room = dispatcher.joining, 0, day.rules[0].max_lines - robot.lines
+    place = backlog.lines_passed_over(day, rng) if station.unstarted else station.entries
+    while place < station.entries:
+        if not heap[place] & 1:
+            i = found  # insert it among the oldest so far, of which the youngest may drop out
+            while i and heap[joining[i - 1]] > heap[place]:
+                joining[i] = joining[i - 1]
+                i -= 1
+            joining[i], found = place, min(found + 1, room)
+        place += 1 + backlog.lines_passed_over(day, rng)
+    for i in range(found):
+        _join_from_heap(day, dispatcher, robot, r, joining[i], now)
+
+
+@inlined
+def _join_new_orders(
+    day: DayInputs, dispatcher: DispatchState, rng: Any, robot: Any, r: int, now: float
+) -> None:
+    """Pile on lines of the orders that have no station yet, while the station takes them."""
+    clocks, most = dispatcher.clocks[0], day.rules[0].max_lines
+    number = clocks.oldest
+    line = order_of(dispatcher, number).first_line + backlog.lines_passed_over(day, rng)
+    while robot.lines < most and line < clocks.lines:
+        number = backlog.order_with_line(dispatcher, line, number)
+        order = order_of(dispatcher, number)
+        if order.arrived > now or not _takes_orders(day, dispatcher, robot.station, now):
+            break
+        end = order.first_line + order.size
+        if order.has_station:
+            line = end + backlog.lines_passed_over(day, rng)
+            continue
+        while robot.lines < most and line < end:
+            _join(day, dispatcher, robot, r, number, now)
+            line += 1 + backlog.lines_passed_over(day, rng)
+        _give_station(day, dispatcher, robot.station, number, now)
+
+
+@inlined
+def _join(
+    day: DayInputs, dispatcher: DispatchState, robot: Any, r: int, number: int, now: float
+) -> None:
+    """Add a line of that order to robot r's visit."""
+    order = order_of(dispatcher, number)
+    order.unstarted -= 1
+    dispatcher.visits[r, robot.lines] = number
+    robot.lines += 1
+    robot.counts |= _counts(day, number)
+    tallies.add_to_hours(day, dispatcher.hours, BACKLOG, order.arrived, now)
+
+
+@inlined
+def _join_from_heap(
+    day: DayInputs, dispatcher: DispatchState, robot: Any, r: int, place: int, now: float
+) -> None:
+    number = dispatcher.heaps[robot.station, place] >> 1
+    _join(day, dispatcher, robot, r, number, now)
+    is_spent = order_of(dispatcher, number).unstarted < day.rules[0].entries
+    dispatcher.heaps[robot.station, place] += is_spent
+    dispatcher.stations[robot.station].unstarted -= 1
+    dispatcher.clocks[0].unstarted -= 1
+
+
+@inlined
+def _give_station(
+    day: DayInputs, dispatcher: DispatchState, s: int, number: int, now: float
+) -> None:
+    """Station s begins that order, whose lines then wait there unless they have joined a visit."""
+    clocks, station, order = (
+        dispatcher.clocks[0],
+        dispatcher.stations[s],
+        order_of(dispatcher, number),
+    )
+    order.has_station, order.begun, order.done = True, now, now
+    clocks.latest_station = s
+    clocks.unassigned -= order.size
+    clocks.unstarted += order.unstarted
+    station.unstarted += order.unstarted
+    station.unpicked += order.size
+    for _ in range(min(order.unstarted, day.rules[0].entries)):
+        backlog.push(dispatcher, s, number)

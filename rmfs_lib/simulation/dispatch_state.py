@@ -11,32 +11,39 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmfs_lib._frozen import Floats
-from rmfs_lib.operations import DAY, HOUR, Operations, Timetable
+from rmfs_lib.operations import DAY, HOUR, WEEK, Operations, Orders, Timetable
+from rmfs_lib.operations.replay import Replay
 from rmfs_lib.paper.network import Network
 from rmfs_lib.paper.product_form import ClosedNetwork
-from rmfs_lib.simulation.destinations import Destinations
+from rmfs_lib.simulation.destinations import Destinations, Ways
 from rmfs_lib.simulation.model import NOBODY, significant
 
 MIN_DAILY_ORDERS, MAX_DAILY_TASKS = 0.01, 50_000_000
+MAX_KEPT = 2**22  # orders, which take 200 MB
 
 BACKLOG, WORKING = range(2)  # an hour's seconds
 PARTS, WHOLE = range(2)  # of stretches that end in it, and the change in how many span it
 ORDERS, TURNOVERS, MADE_CUTOFF = range(3)  # the sums for the orders of an hour, a day or a cut-off
 # Their turnover times are counted in bins about 1% wide, from 2⁻⁴ to 2²⁴ seconds.
-HOURLY_BITS, HOURLY_LOWEST, HOURLY_OCTAVES = 6, -4, 28
-HOURLY_BINS = HOURLY_OCTAVES << HOURLY_BITS
+BITS, LOWEST_OCTAVE, OCTAVES = 6, -4, 28
 
 RULES = np.dtype(
     [
-        ("shortest_queue", "i4"),
-        ("saturated", "i4"),
-        ("days", "i4"),  # that have sums of their own: a log's, or 7 if some are off
-        ("length", "f8"),  # of a period: a day or a week
+        ("shortest_queue", "i8"),
+        ("saturated", "i8"),
+        ("days", "i8"),  # that have sums of their own: a log's, or 7 if some are off
+        ("period", "f8"),  # a day or a week
         ("step", "f8"),  # the seconds of a step
         ("step_tasks", "f8"),  # and its mean tasks
         ("mean_pods", "f8"),
-        ("coverage", "f8"),  # 0 without pile-on
-        ("max_lines", "i8"),  # in a visit
+        ("replay_tasks", "i8"),  # of a log, with its warm-up; otherwise NOBODY
+        ("start", "f8"),  # the log's first midnight, after that warm-up
+        ("first_counted", "i8"),  # the numbers of its own orders, as a range
+        ("end_counted", "i8"),
+        ("max_lines", "i8"),  # in a visit; 1 without pile-on
+        ("entries", "i8"),  # the most that an order has in a station's heap
+        ("spacing", "f8"),  # times an exponential number, the lines to pass over until one joins
+        ("reach", "f8"),  # so many waiting lines fill a visit, but for a chance below 10⁻⁹
     ]
 )
 SPAN = np.dtype([("end", "f8"), ("level", "f8")])  # a piece of a timetable
@@ -44,53 +51,37 @@ CURSOR = np.dtype([("span", "i8"), ("midnight", "f8")])  # the current piece, an
 RATE, SHIFT = range(2)  # the two cursors
 CLOCKS = np.dtype(
     [
-        ("now", "f8"),
+        ("ready", "f8"),  # from when a line waits
+        ("wake", "f8"),  # that, or the next shift if no station would take the line
         ("until", "f8"),  # when the event loop hands back
         ("arrival", "f8"),  # of the latest order drawn
-        ("innovation", "f8"),  # the pods of that order, less those expected since the one before
-        ("due", "f8"),  # of the latest order that robots have claimed tasks of
-        ("unclaimed", "i8"),  # tasks of the orders up to that one
-        ("drawn", "i8"),  # orders so far: drawn, claimed and begun
-        ("claimed", "i8"),
-        ("begun", "i8"),
-        ("returned", "i8"),  # tasks of this replay
-        ("current", "i4"),  # the station of the latest order begun
-        ("unused", "i4"),  # the head of a linked list of unused records for open orders
+        ("last_counted", "f8"),  # when the latest robot was back from a visit that counts
+        ("kept", "i8"),  # the numbers of three orders: the oldest that is not complete,
+        ("oldest", "i8"),  # the oldest that has no station,
+        ("drawn", "i8"),  # and the next to be drawn
+        ("lines", "i8"),  # drawn so far,
+        ("unassigned", "i8"),  # those of them without a station,
+        ("unstarted", "i8"),  # those with a station but no robot,
+        ("returned", "i8"),  # and those whose robots are back
+        ("sent", "i8"),  # the two ends of the queue of idle robots
+        ("back", "i8"),
+        ("latest_station", "u4"),  # to begin an order
+        ("fullest", "i8"),  # the most entries that a heap has had
+        ("needs_room", "u4"),  # the event loop cannot allocate, so it hands back
     ]
 )
-PENDING_ORDER = np.dtype([("time", "f8"), ("pods", "i8")])  # one that no robot has begun
-OPEN_ORDER = np.dtype(  # one that is begun and not yet complete
+LOGGED_ORDER = np.dtype([("time", "f8"), ("pods", "i8")])
+ORDER = np.dtype(
     [
-        ("number", "i8"),
         ("arrived", "f8"),
         ("begun", "f8"),
         ("done", "f8"),  # its latest pick so far
-        ("unpicked", "i4"),
-        ("next", "i4"),  # in the list of unused records
+        ("first_line", "i8"),  # lines are numbered as they arrive
+        *((count, "i4") for count in ("size", "unstarted", "unpicked", "has_station")),
     ]
 )
-STATION_STATE = np.dtype(
-    [
-        ("open_order", "i4"),  # the latest that the station has begun
-        ("unstarted", "i4"),  # tasks of that order; with pile-on, of all its orders
-        ("inbound", "i4"),  # robots on their way to it or at it
-        ("first", "i4"),  # a linked list of those whose departure is known, the earliest first
-        ("last", "i4"),
-    ]
-)
-ASSIGNMENT = np.dtype(  # of a task to a robot
-    [
-        ("order", "i8"),  # its number
-        ("arrived", "f8"),  # and when that came
-        ("leaves", "f8"),  # when the robot leaves the station
-        ("open_order", "i4"),
-        ("station", "i4"),
-        ("next", "i4"),  # in that station's list
-        ("has_claim", "i4"),
-        ("lines", "i8"),  # how many the visit serves
-        ("line", "i8"),  # with pile-on, the head of a linked list of them
-    ]
-)
+# Robots on their way to it or at it, the lines of its orders, and the size of its heap.
+STATION = np.dtype([(count, "i8") for count in ("inbound", "unstarted", "unpicked", "entries")])
 
 
 class DayInputs(NamedTuple):
@@ -99,26 +90,30 @@ class DayInputs(NamedTuple):
     rules: NDArray[np.void]
     rates: NDArray[np.void]  # orders a second
     shifts: NDArray[np.void]  # open stations
+    last_starts: Floats  # see Week.last_starts
     cutoffs: Floats  # see Week.due_times
     sizes: NDArray[np.int64]
     size_shares: Floats  # cumulative
-    log: NDArray[np.void]  # of pending orders; empty unless replayed
+    log: NDArray[np.void]  # empty unless replayed; its last order never comes
     station_shares: Floats  # cumulative
-    pickers: Floats  # 0 for a station that no robot can reach
-    fork_of: NDArray[np.int32]  # see Destinations
-    forks: NDArray[np.void]
-    routes: NDArray[np.void]
+    pickers: Floats
+    line_seconds: Floats  # each station's mean time for a line, per picker
+    ways: Ways
 
 
 class DispatchState(NamedTuple):
-    """What the event loop changes."""
+    """What the event loop changes. ``backlog`` says how orders and heaps are kept."""
 
     clocks: NDArray[np.void]
     cursors: NDArray[np.void]
-    pending: NDArray[np.void]  # a ring buffer; the backlog beyond it is never stored
-    open_orders: NDArray[np.void]
+    orders: NDArray[np.void]
     stations: NDArray[np.void]
-    assignments: NDArray[np.void]  # one for each robot
+    loads: Floats  # each station's inbound robots per picker
+    heaps: NDArray[np.int64]
+    idle: NDArray[np.uint32]  # a ring buffer of robots
+    visits: NDArray[np.int64]  # for each robot, the order of each of its lines
+    tied: NDArray[np.int64]  # room for the stations with the shortest queue
+    joining: NDArray[np.int64]  # and for one visit's places in a heap
     hours: Floats  # 24 of them; for a log all of its hours, and one for what comes later
     sums: Floats  # for each hour of the day, and then for each of the rules' days
     histograms: NDArray[np.uint32]  # likewise
@@ -126,92 +121,135 @@ class DispatchState(NamedTuple):
 
 
 def compile_day(
-    network: Network, robots: int, operations: Operations, saturated: float = 0
+    network: Network,
+    robots: int,
+    operations: Operations,
+    *,
+    saturated: bool = False,
+    warm_up: bool = True,
 ) -> DayInputs:
     """If ``saturated``, the orders never run out, and only their sizes are as given.
 
-    The day is then shortened, shifts and all, so that it holds at most about so many tasks.
+    Without ``warm_up``, only a log's own orders are played.
     """
-    stations = Destinations.of(network, operations)
-    rate = operations.task_rate(network.arrival_rate)
-    timed, week = operations.has_shifts, operations.week
-    log, length = np.empty(0, PENDING_ORDER), float(week.period)
+    stations, week, orders = (
+        Destinations.of(network, operations),
+        operations.week,
+        operations.orders,
+    )
+    rules, log = np.zeros(1, RULES), np.empty(0, LOGGED_ORDER)
+    rate, timed = operations.task_rate(network.arrival_rate), operations.has_shifts
     if saturated:
         rate = float(ClosedNetwork(operations.per_line(network), robots).throughput[robots])
-        length = min(length, saturated / rate)
-    elif operations.orders is not None:
-        log = np.empty(len(operations.orders), PENDING_ORDER)
-        log["time"], log["pods"] = operations.orders.times, operations.orders.pods
-    elif operations.is_periodic:
+    elif orders is None and operations.is_periodic:
         timed = True
         _check_daily_demand(operations, rate)
-    step = length if timed else operations.mean_pods / rate
-    step_tasks = significant(rate * step)
-    days = 7 * week.has_days_off
-    if len(log) and operations.orders is not None:
-        days = operations.orders.days
-        step, step_tasks = days * DAY, log["pods"].sum()
-    rules = (operations.dispatch == "shortest-queue", saturated > 0, days, length, step, step_tasks)
-    pile_on = operations.pod_coverage or 0, operations.max_lines_per_visit
+    step = week.period if timed else operations.mean_pods / rate
+    rules["step"], rules["step_tasks"], rules["period"] = (
+        step,
+        significant(rate * step),
+        week.period,
+    )
+    rules["shortest_queue"] = operations.dispatch == "shortest-queue"
+    rules["saturated"], rules["mean_pods"] = saturated, operations.mean_pods
+    rules["days"], rules["replay_tasks"] = 7 * week.has_days_off, NOBODY
+    rules["end_counted"] = 2**62
+    if orders is not None and operations.replay and not saturated:
+        played = operations.replay if warm_up else Replay(orders.times, orders.pods)
+        log = _replayed(rules, orders, played)
+    _set_pile_on(rules, operations)
     profile = operations.profile.spans() if isinstance(operations.profile, Timetable) else None
-    rates = _spans(profile, HOUR * rate / operations.mean_pods, length / week.period)
+    rates = _spans(profile, HOUR * rate / operations.mean_pods)
     rates["level"] /= HOUR
-    shifts = week.shifts(len(stations.shares)) if operations.has_shifts else None
+    count = len(stations.shares)
     return DayInputs(
-        np.array([(*rules, operations.mean_pods, *pile_on)], RULES),
+        rules,
         rates,
-        _spans(shifts, len(stations.shares), length / week.period),
+        _spans(week.shifts(count) if operations.has_shifts else None, count),
+        np.where(stations.shares > 0, week.last_starts(count), -math.inf),
         week.due_times(),
         np.array(list(operations.sizes), np.int64),
         np.cumsum(list(operations.sizes.values()), dtype=float),
         log,
         stations.shares.cumsum(),
-        stations.pickers(robots),
-        *stations.ways,
+        *stations.pickers(robots),
+        stations.ways,
     )
+
+
+def _replayed(rules: NDArray[np.void], orders: Orders, played: Replay) -> NDArray[np.void]:
+    """The orders of one replay. Its length, and which of them count, go into the rules."""
+    times, pods = played
+    first = rules["first_counted"] = times.searchsorted(0)
+    rules["end_counted"], rules["start"] = first + len(orders), WEEK if first else 0
+    rules["days"], rules["step"] = orders.days, orders.days * DAY
+    rules["step_tasks"] = rules["replay_tasks"] = pods.sum()
+    log = np.empty(len(times) + 1, LOGGED_ORDER)
+    log["time"], log["pods"] = np.append(times + rules["start"], math.inf), np.append(pods, 0)
+    return log
+
+
+def _set_pile_on(rules: NDArray[np.void], operations: Operations) -> None:
+    coverage, most = operations.pod_coverage, operations.max_lines_per_visit
+    rules["max_lines"] = rules["entries"] = 1
+    if coverage and most > 1:
+        rules["max_lines"], rules["entries"] = most, max(operations.sizes)
+        rules["spacing"] = min(-1 / math.log1p(-coverage), 1e30) if coverage < 1 else 0
+        rules["reach"] = (most + 6 * math.sqrt(most) + 20) / coverage
 
 
 def empty_dispatch_state(day: DayInputs, robots: int) -> DispatchState:
-    """Midnight, with no order yet."""
-    days = int(day.rules["days"][0])
+    """Midnight, with no order yet and every robot idle."""
+    days, most, stations = day.rules["days"][0], day.rules["max_lines"][0], len(day.pickers)
     dispatcher = DispatchState(
-        np.zeros(1, CLOCKS),
-        np.zeros(2, CURSOR),
-        np.zeros(1 << (robots + 2).bit_length(), PENDING_ORDER),
-        np.zeros(robots + len(day.pickers) + 1, OPEN_ORDER),
-        np.zeros(len(day.pickers), STATION_STATE),
-        np.zeros(robots, ASSIGNMENT),
-        np.zeros((24 * days + 1 if len(day.log) else 24, 2, 2)),
-        np.zeros((24 + days, 3)),
-        np.zeros((24 + days, HOURLY_BINS), np.uint32),
-        np.zeros((max(len(day.cutoffs) - 2, 0), 3)),
+        clocks=np.zeros(1, CLOCKS),
+        cursors=np.zeros(2, CURSOR),
+        orders=np.zeros(256, ORDER),
+        stations=np.zeros(stations, STATION),
+        loads=np.zeros(stations),
+        heaps=np.zeros((stations, 2 * most), np.int64),
+        idle=np.arange(1 << robots.bit_length(), dtype=np.uint32),
+        visits=np.zeros((robots, most), np.int64),
+        tied=np.zeros(stations, np.int64),
+        joining=np.zeros(most, np.int64),
+        hours=np.zeros((24 * days + 1 if len(day.log) else 24, 2, 2)),
+        sums=np.zeros((24 + days, 3)),
+        histograms=np.zeros((24 + days, OCTAVES << BITS), np.uint32),
+        cutoff_sums=np.zeros((max(len(day.cutoffs) - 2, 0), 3)),
     )
-    dispatcher.assignments["lines"] = 1
-    dispatcher.open_orders["next"] = np.arange(1, len(dispatcher.open_orders) + 1)
-    dispatcher.stations["first"] = NOBODY
-    dispatcher.clocks["until"] = math.inf
+    dispatcher.clocks["until"], dispatcher.clocks["back"] = math.inf, robots
     return dispatcher
+
+
+def enlarged(dispatcher: DispatchState) -> DispatchState:
+    """The same state with twice the room in the array that is full."""
+    clocks, orders, heaps = dispatcher.clocks[0], dispatcher.orders, dispatcher.heaps
+    clocks["needs_room"] = False
+    if clocks["drawn"] - clocks["kept"] < len(orders):
+        return dispatcher._replace(heaps=np.hstack([heaps, np.zeros_like(heaps)]))
+    if len(orders) >= MAX_KEPT:
+        raise ValueError(
+            f"more than {MAX_KEPT:,} orders must be kept at once, which is the limit; simulate "
+            "more robots or a larger pod_coverage, or split the largest orders"
+        )
+    return dispatcher._replace(orders=np.tile(orders, 2))  # each is then at its number's place
 
 
 def rewind(day: DayInputs, dispatcher: DispatchState, now: float) -> float:
     """Count time from the period's start, and return by how much that sets the clocks back."""
-    back = float(now // day.rules["length"][0] * day.rules["length"][0])
-    for times in (
-        *(dispatcher.clocks[field] for field in ("now", "arrival", "due")),
-        *(dispatcher.open_orders[field] for field in ("arrived", "begun", "done")),
-        dispatcher.cursors["midnight"],
-        dispatcher.pending["time"],
-        dispatcher.assignments["leaves"],
-    ):
-        times -= back
+    back = float(now // day.rules["period"][0] * day.rules["period"][0])
+    if back:
+        for times in (
+            *(dispatcher.clocks[field] for field in ("ready", "wake", "arrival")),
+            *(dispatcher.orders[field] for field in ("arrived", "begun", "done")),
+            dispatcher.cursors["midnight"],
+        ):
+            times -= back
     return back
 
 
-def _spans(pieces: tuple[Floats, Floats] | None, steady: float, scale: float) -> NDArray[np.void]:
-    if pieces is None:
-        return np.array([(math.inf, steady)], SPAN)
-    ends, levels = pieces
-    return np.array(list(zip(ends * scale, levels, strict=True)), SPAN)
+def _spans(pieces: tuple[Floats, Floats] | None, steady: float) -> NDArray[np.void]:
+    return np.array(list(zip(*pieces, strict=True)) if pieces else [(math.inf, steady)], SPAN)
 
 
 def _check_daily_demand(operations: Operations, rate: float) -> None:

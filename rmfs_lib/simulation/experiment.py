@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import partial
+from typing import NamedTuple
 
 from rmfs_lib import _progress, checks
 from rmfs_lib.methods import congestion, stability
@@ -24,10 +25,35 @@ from rmfs_lib.simulation.run import Run, ShortRunWarning
 MIN_TASKS, MAX_TASKS = 100, 10**11
 CEILING = 10**9  # one or two minutes of one core
 PILOT = 400_000  # tasks at most before a sequential test first looks, however heavy the load
+LONG_ROUTE = 100  # visits of one task
+ROOM = 50_000_000  # tasks; a site whose usual days or replays are more makes do with fewer
 RELAXATION_DAYS = 0.3  # at least, under a timetable: a day of warm-up, and batches of three
 RELAXATION_WEEKS = 0.2  # the same with days off: a week of warm-up, and batches of two
-# What a sequential test makes do with on a large site: 18 days, 8 weeks or 4 replays.
+# The fewest: 18 days, 8 weeks or 4 replays.
 FEWEST_DAYS, FEWEST_WEEKS, FEWEST_REPLAYS = 0.1, 0.043, 4
+
+CHECKING = 1 / 6  # of a run's most visits, which may go into the check of stability
+FEWEST_VISITS = 2e6  # that the check gets beside a shorter run
+
+
+class Effort(NamedTuple):
+    """How long a run may be. Its check of stability is in proportion.
+
+    Attributes:
+        tasks: The most to simulate.
+        precision: The relative half-width at which to stop earlier, if any.
+        sequential: Whether it is for a test that may stop at any time. It then has few
+            replications, looks at them soon, and uses control variates.
+    """
+
+    tasks: int
+    precision: float | None = None
+    sequential: bool = False
+
+    def for_stability(self, network: Network) -> float:
+        """The visits that the check of stability may take."""
+        visits = significant(CHECKING * self.tasks * (1 + network.visits.sum()))
+        return min(max(visits, FEWEST_VISITS), capacity.MOST_VISITS)
 
 
 def simulate(
@@ -60,25 +86,25 @@ def simulate(
             has 4 to 32 replications, the more the longer it is, and can use no more workers.
 
     Warns:
-        ShortRunWarning: If the run is too short to trust, or the load too near 1 to tell.
+        ShortRunWarning: If the run is too short to trust, or to tell whether the fleet is stable.
 
     Raises:
         UnstableError: If the mean arrival rate is not below the fleet's capacity.
     """
-    operations = checked_operations(operations)
     robots = checked_network(network).checked_fleet(robots)
+    operations = checked_operations(operations, network)
     seed = secrets.randbits(32) if seed is None else checks.whole("seed", seed, 0)
-    limit, precision = _checked_effort(tasks, precision, max_tasks)
-    executor = checked_executor(executor)
+    effort, executor = _checked_effort(tasks, precision, max_tasks), checked_executor(executor)
     try:
-        experiment = Experiment(network, robots, seed, limit, precision, executor, operations)
+        experiment = Experiment(network, robots, effort, operations, seed=seed, executor=executor)
     except stability.UnstableError:
-        raise stable_fleet.unstable(network, robots, operations, executor) from None
+        visits = effort.for_stability(network)
+        raise stable_fleet.unstable(network, robots, operations, executor, visits) from None
     run = experiment.until()
     warn(run.caveats)
-    reached = run.half_width["turnover"] / run.turnover
+    precision, reached = effort.precision, run.half_width["turnover"] / run.turnover
     if not experiment.stable:
-        problem = "cannot be trusted: the load is too near 1 to tell whether the fleet is stable"
+        problem = "cannot be trusted: they are too few to tell whether the fleet is stable"
     elif not run.reliable:
         problem = f"are too few to trust {run._shortfall}; about {run.tasks_needed:,} are needed"
     elif precision and reached > precision:
@@ -92,46 +118,34 @@ def simulate(
 class Experiment:
     """One fleet's simulation, which can be taken further: ``simulate`` without checks or warnings.
 
-    It runs for ``limit`` tasks, or fewer for a ``precision``. A ``sequential`` one is for a test
-    that may stop early: it has few replications, looks at them soon, and uses control variates.
-
     Attributes:
-        stable: False if the load is too near 1 to tell.
+        effort: As given. A test that wants a longer run may replace it.
+        stable: False if the effort is too small to tell.
 
     Raises:
-        UnstableError: If the fleet is clearly unstable. See ``capacity.measure`` for ``effort``
-            and ``quick``.
+        UnstableError: If the fleet is clearly unstable.
     """
 
     def __init__(
         self,
         network: Network,
         robots: int,
-        seed: int,
-        limit: int,
-        precision: float | None,
-        executor: Executor | None = None,
+        effort: Effort,
         operations: Operations | None = None,
         *,
-        sequential: bool = False,
-        effort: float = capacity.MAX_VISITS,
-        quick: bool = False,
+        seed: int,
+        executor: Executor | None = None,
     ) -> None:
-        network = capacity.at_mean_rate(network, operations)
-        most, half_width = capacity.measure(
-            network, robots, executor, 1, operations, True, effort, quick
-        )
-        lowest, highest = most - 2 * half_width, most + 2 * half_width
-        self.stable = bool(stability.keeps_up(network, lowest))
-        if not self.stable:
-            if half_width:
-                highest = min(highest, capacity.bound(network, robots, operations))
-            if not stability.keeps_up(network, highest):
-                raise stability.UnstableError(f"a fleet of {robots:,} is unstable")
-            most = (network.arrival_rate + highest) / 2  # the run is planned as if it were stable
+        network, (limit, precision, sequential) = capacity.at_mean_rate(network, operations), effort
+        visits = effort.for_stability(network)
+        found = capacity.check(network, robots, operations, effort=visits, executor=executor)
+        if not stability.keeps_up(network, found.high):
+            raise stability.UnstableError(f"a fleet of {robots:,} is unstable")
+        self.stable = bool(stability.keeps_up(network, found.low))
+        most = found.hoped_for(network.arrival_rate)
         slowed = congestion.at_work(network, robots)  # near enough for planning the run
-        queues = self.queue_relaxation = queue_relaxation(slowed, robots, operations, most)
-        room = 0 if quick else limit if sequential else math.inf
+        queues = queue_relaxation(slowed, robots, operations, most)
+        room = limit if sequential else ROOM
         relaxation = max(queues, _daily_relaxation(network, operations, room))
         if operations and operations.orders is not None:
             relaxation = 0.0
@@ -149,11 +163,11 @@ class Experiment:
             reduce_variance=sequential,
         )
         if sequential:
-            first = max(40_000, min(40 * queues, PILOT), least / 4)
+            first = max(_cheap(network, robots, 40_000), min(40 * queues, PILOT), least / 4)
         else:
-            first = max(100_000, 500 * queues, least)
+            first = max(_cheap(network, robots, 100_000), 500 * queues, least)
         self._goal = min(limit, math.ceil(first)) if precision else limit
-        self.limit, self._precision, self._executor = limit, precision, executor
+        self.effort, self._executor = effort, executor
         self._growth = (1.5, 3) if sequential else (1.3, 8)  # the least and most from look to look
         self._summary = partial(
             summarise, slowed, self._replications, seed, most, relaxation, operations, least
@@ -169,7 +183,7 @@ class Experiment:
         ``excess_width`` replaces the test for the precision: it gives the factor by which a run's
         interval is still too wide.
         """
-        limit, precision = self.limit, self._precision
+        limit, precision, _ = self.effort
         title = f"simulating to ±{precision or 0:.2%}, at most {limit:,} tasks"
         with _progress.bar(
             title if precision else "simulating", total=self._goal, unit=" tasks", unit_scale=True
@@ -191,6 +205,11 @@ class Experiment:
                 advance(0, total=self._goal)
 
 
+def _cheap(network: Network, robots: int, tasks: int) -> float:
+    """So many tasks, or fewer on a very long route, but then ten round trips of the fleet."""
+    return min(tasks, max(significant(tasks * LONG_ROUTE / network.visits.sum()), 10 * robots))
+
+
 def queue_relaxation(
     network: Network, robots: int, operations: Operations | None, most: float = math.inf
 ) -> float:
@@ -206,13 +225,13 @@ def queue_relaxation(
     return significant(batch_means.batch_factor(operations) * single)
 
 
-def least_tasks(network: Network, operations: Operations | None, room: float = math.inf) -> int:
+def least_tasks(network: Network, operations: Operations | None, room: float) -> int:
     """The tasks in the fewest days or replays that give an interval, however light the load.
 
     Where a run has ``room`` for few of them, each is large and varies little, so fewer will do.
     """
-    if operations and operations.orders is not None:
-        replay = int(operations.orders.pods.sum())
+    if operations and operations.replay:
+        replay = int(operations.replay.pods.sum())
         return replay * int(min(max(room / (8 * replay), FEWEST_REPLAYS), batch_means.ENOUGH))
     daily = _daily_relaxation(network, operations, room)
     return math.ceil(1.15 * batch_means.BATCH * batch_means.ENOUGH * daily)
@@ -229,13 +248,10 @@ def _daily_relaxation(network: Network, operations: Operations | None, room: flo
     return significant(min(usual * tasks, affordable))
 
 
-def _checked_effort(
-    tasks: int | None, precision: float | None, max_tasks: int | None
-) -> tuple[int, float | None]:
-    """The most tasks to simulate, and the precision at which to stop earlier."""
+def _checked_effort(tasks: int | None, precision: float | None, max_tasks: int | None) -> Effort:
     if tasks is None:
         limit = CEILING if max_tasks is None else max_tasks
-        return (
+        return Effort(
             checks.whole("max_tasks", limit, MIN_TASKS, MAX_TASKS),
             0.01 if precision is None else checks.fraction("precision", precision),
         )
@@ -245,4 +261,4 @@ def _checked_effort(
                 f"tasks={checks.quote(tasks)} fixes the effort, so {name}={checks.quote(value)} "
                 "would be ignored; give only one of them"
             )
-    return checks.whole("tasks", tasks, MIN_TASKS, MAX_TASKS), None
+    return Effort(checks.whole("tasks", tasks, MIN_TASKS, MAX_TASKS))

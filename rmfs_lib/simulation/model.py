@@ -16,6 +16,7 @@ from rmfs_lib.paper.cycle import Cycle
 from rmfs_lib.paper.network import Network
 
 POOL, TRAVEL, STATION, SHARED = range(4)
+ARRIVES, LEAVES, PICKED = range(3)  # a robot's event; it leaves only the pool or a shared node
 COUNT, ELAPSED, WAIT, INNER, WAITED, TURNOVER_SQUARED, TASKS = range(7)  # a slot's totals
 VISITS, ON_TIME = range(7, 9)  # its round trips, and its orders that made their cut-offs
 AT_WORK, CROWDED = range(9, 11)  # robots at work as each trip starts, and how often too many
@@ -30,6 +31,7 @@ NOBODY = -1
 BATTERY_SPREAD = 0.1  # a charge lasts for its mean tasks, give or take this fraction
 LONGEST_INTERVAL = 1e18  # tasks; it fits an integer, and no run sees the end of it
 
+# Positions are unsigned, or Numba would check each for a minus sign.
 PLACE = np.dtype(
     [
         ("kind", "i4"),
@@ -42,10 +44,10 @@ PLACE = np.dtype(
         ("work_ahead", "f8"),  # the weighted time that a robot expects, from arriving here on
         ("work_after", "f8"),  # and from leaving
         ("alone", "f8"),  # the fraction of a service that goes on after the robot has left
-        ("first_route", "i4"),
-        ("routes", "i4"),
-        ("first_server", "i4"),  # or, for a shared node, its row of speeds
-        ("servers", "i4"),
+        ("first_route", "u4"),
+        ("routes", "u4"),
+        ("first_server", "u4"),  # or, for a shared node, its row of speeds
+        ("servers", "u4"),
         ("detour", "i4"),  # the place at which the network's cycle begins, if robots turn there
         ("at_end", "i4"),  # see Cycle
     ]
@@ -54,8 +56,8 @@ ROUTE = np.dtype([("chance", "f8"), ("to", "i4"), ("otherwise", "i4")])
 ROBOT = np.dtype(
     [
         ("when", "f8"),  # its next event
-        ("place", "i4"),
-        ("inside", "i4"),  # whether that event is leaving a shared node or the pool, not arriving
+        ("place", "u4"),
+        ("event", "i4"),
         ("entered", "f8"),
         ("task", "i8"),
         ("started", "f8"),
@@ -66,6 +68,9 @@ ROBOT = np.dtype(
         ("right", "i4"),
         ("battery", "i8"),  # how often it comes to the turn, until it takes the cycle's detour
         ("first_battery", "i8"),  # that at the start
+        ("station", "u4"),  # to which the dispatcher has sent it
+        ("lines", "i2"),  # that its pod serves there
+        ("counts", "i2"),  # unless they all come before or after a log
     ]
 )
 SHARED_NODE = np.dtype([("progress", "f8"), ("updated", "f8"), ("size", "i4"), ("head", "i4")])
@@ -79,9 +84,8 @@ CLOCK = np.dtype(
         ("at_work", "i8"),  # robots
     ]
 )
+# An order is named only at the pool. "alone" is how long the server works on without the robot.
 LOG_COLUMNS = ("task", "robot", "place", "arrived", "started", "left", "order", "alone")
-ORDER = LOG_COLUMNS.index("order")  # filled in only with operations
-ALONE = LOG_COLUMNS.index("alone")  # how long the server works on after the robot has left
 
 
 class Model(NamedTuple):
@@ -102,6 +106,16 @@ class State(NamedTuple):
     shared_nodes: NDArray[np.void]  # one for each shared node
     clock: NDArray[np.void]
     tree: NDArray[np.int64]  # room for the tournament of events
+
+
+class Tally(NamedTuple):
+    """Where the event loop adds up what happens."""
+
+    totals: Floats
+    seconds: Floats
+    coarse: NDArray[np.uint32]  # the histogram of turnover times
+    fine: Floats  # each fine bin's count and sum
+    log: Floats  # a row for each visit, while it has room
 
 
 def significant(value: float) -> float:
@@ -130,7 +144,7 @@ def compile_model(network: Network, robots: int, saturated: bool = False) -> Mod
             place["kind"], place["first_server"] = STATION, servers
             # Servers can outnumber the robots only if they work on alone.
             place["servers"] = min(node.servers, robots if node.held == 1 else checks.MAX_ROBOTS)
-            servers += place["servers"]
+            servers += int(place["servers"])
         else:
             place["kind"], place["first_server"] = SHARED, len(speeds)
             speeds.append(node.speeds(robots) / np.arange(1, robots + 1))
@@ -169,12 +183,13 @@ def empty_state(model: Model, robots: int, rng: np.random.Generator) -> State:
     """Time 0, with every robot idle. Their batteries are spread evenly from full to empty."""
     state = State(
         np.zeros(robots, ROBOT),
-        np.zeros(model.places["servers"].sum()),
+        np.zeros(int(model.places["servers"].sum())),
         np.zeros(len(model.speeds), SHARED_NODE),
         np.zeros(1, CLOCK),
         np.full(2 << (robots - 1).bit_length(), np.inf).view(np.int64),
     )
     state.robots["task"] = state.shared_nodes["head"] = NOBODY
+    state.robots["lines"] = 1
     if model.interval:
         levels = (rng.permutation(robots) + rng.random()) / robots
         state.robots["battery"] = state.robots["first_battery"] = 1 + model.interval * levels

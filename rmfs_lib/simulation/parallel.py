@@ -33,6 +33,7 @@ class Replications:
 
     Attributes:
         step_tasks: The mean tasks in one step of a replication, such as a day.
+        fewest_tasks: About those of the shortest run, whatever is asked for.
     """
 
     def __init__(
@@ -41,24 +42,27 @@ class Replications:
         robots: int,
         seed: int,
         count: int,
-        saturated: float = 0,
+        *,
+        saturated: bool = False,
         operations: Operations | None = None,
         warm_up: float = 0.0,
         reduce_variance: bool = False,
     ) -> None:
         """``warm_up`` is the tasks of each replication that its hours and days should leave out.
 
-        ``saturated`` is as in ``compile_day``. To ``reduce_variance``, steady arrivals are common
+        If ``saturated``, tasks never run out. To ``reduce_variance``, steady arrivals are common
         to all fleets too, and the estimates use control variates unless a log is replayed.
         """
-        self.model = compile_model(network, robots, saturated > 0)
-        self.day = compile_day(network, robots, operations, saturated) if operations else None
+        self.model = compile_model(network, robots, saturated)
+        self.day = None
+        if operations:
+            self.day = compile_day(network, robots, operations, saturated=saturated)
         self.controlled = reduce_variance and not (self.day and len(self.day.log))
         if self.controlled:
             control_variates.set_weights(self.model, network, robots)
         self.step_tasks = float(self.day.rules["step_tasks"][0]) if self.day else 1.0
         self.robots, self._warm_up = robots, math.ceil(warm_up / self.step_tasks)
-        self._seeds = np.random.SeedSequence(seed, spawn_key=(int(saturated > 0),)).spawn(count)
+        self._seeds = np.random.SeedSequence(seed, spawn_key=(int(saturated),)).spawn(count)
         visits = significant(1 + network.visits.sum())  # of one task, with that to the pool
         self._job = max(1, int(VISITS_PER_JOB / visits / self.step_tasks))
         self._fewest = 0  # steps of a replication
@@ -68,7 +72,7 @@ class Replications:
             step = float(self.day.rules["step"][0])
             orders = 25 * operations.mean_pods / self.step_tasks
             self._fewest = math.ceil(max(2, orders, significant(10 * self.model.unit / step)))
-        self.count, self.operations = count, operations
+        self.count, self.fewest_tasks = count, count * self._fewest * self.step_tasks
         self.members: list[Replication] = []
         # Compile here, where Ctrl-C can reach it, and not in a thread.
         trial = Replication(self.model, 1, self._seeds[0], 1, self.day)

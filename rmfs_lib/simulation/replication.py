@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from rmfs_lib.simulation import backlog, dispatch_state
+from rmfs_lib.operations import DAY
+from rmfs_lib.simulation import dispatch_state
 from rmfs_lib.simulation import model as arrays
 from rmfs_lib.simulation.dispatch_state import DayInputs
-from rmfs_lib.simulation.model import SPLIT, Model
+from rmfs_lib.simulation.model import SPLIT, Model, Tally
 
 SLOTS = 32
 ENDLESS = 2**62
@@ -40,7 +41,8 @@ class Replication:
         self.detail = np.zeros((arrays.BINS * SPLIT, 2))  # each fine bin's count and sum
         self.horizon = 0.0  # the latest time that the clock has shown
         self.dispatcher = day and dispatch_state.empty_dispatch_state(day, robots)
-        self.backlog = backlog.empty_backlog(day) if day else None
+        if day:  # the robots wait to be sent
+            self.state.robots["when"] = np.inf
         self.warm_up = 0  # steps that the dispatcher's tables leave out
         # Common random numbers: with a generator of their own, every fleet meets the same orders.
         child = np.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, 0))
@@ -51,16 +53,19 @@ class Replication:
         """Run the event loop for so many tasks, or until the time that the dispatcher has set."""
         from rmfs_lib.simulation import event_loop
 
-        sums = self.totals[row], self.seconds[row], (self.histogram[row], self.detail)
-        goal = self.tasks + tasks
-        while True:
-            orders = day, self.dispatcher, self.backlog, self.demand
+        tally = Tally(self.totals[row], self.seconds[row], self.histogram[row], self.detail, log)
+        common, goal = (model, self.state, tally, self.rng, self.demand), self.tasks + tasks
+        if day is None:
+            self.tasks += event_loop.steady(*common, tasks)
+        discarded = tally._replace(totals=tally.totals.copy(), seconds=tally.seconds.copy())
+        while day and self.dispatcher:
             left = goal - self.tasks
-            self.tasks += event_loop.run(model, self.state, self.rng, left, *sums, log, *orders)
-            if not (self.backlog and self.backlog.marks["needs_room"][0]):
+            self.tasks += event_loop.with_operations(*common, left, day, self.dispatcher, discarded)
+            if not self.dispatcher.clocks["needs_room"][0]:
                 break
-            self.backlog = backlog.enlarged(self.backlog)
-        clock, replayed = self.state.clock[0], day.rules["step"][0] if day and len(day.log) else 0
+            self.dispatcher = dispatch_state.enlarged(self.dispatcher)
+        clock = self.state.clock[0]
+        replayed = day.log["time"][-2] + DAY if day and len(day.log) else 0
         self.horizon = max(self.horizon, clock["now"], clock["arrival"], replayed)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -82,8 +87,6 @@ class Replication:
         if len(day.log):
             return steps * int(day.rules["step_tasks"][0])
         arrays.rewind(self.state, back := dispatch_state.rewind(day, self.dispatcher, now))
-        if self.backlog:
-            backlog.rewind(self.backlog, back)
         self.dispatcher.clocks["until"] = now - back + steps * day.rules["step"]
         return ENDLESS
 

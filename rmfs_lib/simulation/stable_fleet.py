@@ -3,6 +3,7 @@
 import math
 from concurrent.futures import Executor
 from functools import cache, partial
+from typing import Any
 
 from rmfs_lib import _progress, _search, checks
 from rmfs_lib.methods import stability
@@ -15,11 +16,13 @@ from rmfs_lib.paper.product_form import MARGIN
 from rmfs_lib.paper.solver import PaperSolver
 from rmfs_lib.results import Caveat
 from rmfs_lib.simulation import capacity
+from rmfs_lib.simulation.capacity import Capacity
 from rmfs_lib.simulation.destinations import Destinations
+from rmfs_lib.simulation.model import significant
 
-EFFORT = 3e7  # visits for each fleet on the way
-PATIENT = 8  # times as many go into a small fleet that those leave undecided
+EFFORT = 2.4e8  # visits for each fleet on the way, at most
 RESOLUTION = 100  # a smallest fleet is sought to one robot in so many
+LARGE_FLEET_EFFORT = 3e7  # for one of more robots than that, which need not be exact
 
 
 def by_formula(network: Network) -> int | None:
@@ -64,8 +67,6 @@ def smallest(
         if robots > too_few:
             return robots, stability.traffic_caveats(network, robots)
     robots, decided = _searched(network, operations, executor, too_few, effort)
-    if not (decided or operations or too_few) and effort == EFFORT and robots < RESOLUTION:
-        robots, decided = _searched(network, operations, executor, too_few, PATIENT * effort)
     caveats = stability.traffic_caveats(network, robots)
     if not decided:
         text = f"the smallest stable fleet is about {robots:,}; simulation cannot tell it exactly"
@@ -89,24 +90,25 @@ def _searched(
     )
     # Highly variable times hide what more robots bring, until there are many more than their scv.
     telling = 4 * (1 + max(node.scv for node in network.visited))
+    guess = _first_guess(network, operations, too_few)
+    effort = min(effort, LARGE_FLEET_EFFORT if operations or guess > RESOLUTION else EFFORT)
+    options: dict[str, Any] = {"operations": operations, "effort": effort, "executor": executor}
 
     @cache
-    def limits(robots: int) -> tuple[float, float]:
-        most = capacity.bound(network, robots, operations) if robots else 0.0
-        if not stability.keeps_up(network, most):
-            return 0.0, most
-        most, half_width = capacity.measure(
-            network, robots, executor, 0.02, operations, True, effort
-        )
+    def checked(robots: int) -> Capacity:
         advance(1)
-        return most - 2 * half_width, most + 2 * half_width
+        return capacity.check(network, robots, **options)
+
+    @cache
+    def measured(robots: int) -> Capacity:
+        return capacity.measure(network, robots, precision=0.02, **options)
 
     def keeps_up(robots: int) -> bool:
-        low, high = limits(robots)
-        if stability.keeps_up(network, (low + high) / 2):
+        if stability.keeps_up(network, checked(robots).rate):
             return True
         if may_level_off and robots >= max(telling, 2 * guess):
-            gain = max(high - limits(robots // 2)[0], 0.001 * high)
+            high = measured(robots).high
+            gain = max(high - measured(robots // 2).low, 0.001 * high)
             # Near its limit the gap to it at least halves with each doubling.
             if gain < 0.2 * high and high + 3 * gain < rate:
                 raise none_will_do
@@ -114,28 +116,30 @@ def _searched(
 
     reason = f"in simulation, more robots do not help enough, up to the limit of {largest:,}"
     none_will_do = _no_fleet(network, operations, reason)
-    guess = _first_guess(network, operations, too_few)
-    stride = 1 + guess // (4 if operations else 50)
+    step = 1 if jams else 1 + guess // (3 * RESOLUTION)
+    stride = 1 + guess // 50 // step
     with _progress.bar("seeking the smallest stable fleet", unit=" fleets") as advance:
-        fleets = range(too_few + 1, largest + 1)
+        fleets = range(largest, too_few, -step)[::-1]
         if jams and not operations:  # a stride could leap over a narrow window of stable fleets
             reach = network.largest_fleet(min(16 * guess + 64, checks.MAX_ROBOTS))
             peak = int(early_release.solver(network.for_fleet(guess), reach).capacity.argmax())
-            if peak > too_few and stability.keeps_up(network, sum(limits(peak)) / 2):
+            if peak > too_few and stability.keeps_up(network, checked(peak).rate):
                 fleets = range(too_few + 1, peak + 1)
         robots = _search.smallest(keeps_up, fleets, guess, stride, short_strides=jams)
         if robots is None:
             raise none_will_do
         slack = robots // RESOLUTION
         above, below = min(robots + slack, largest), robots - slack - 1
-        fewer_fail = below <= too_few or not stability.keeps_up(network, limits(below)[1])
-        return robots, limits(above)[0] > rate and fewer_fail
+        fewer_fail = below <= too_few or not stability.keeps_up(network, checked(below).high)
+        return robots, checked(above).low > rate and fewer_fail
 
 
 def _first_guess(network: Network, operations: Operations | None, too_few: int) -> int:
     """Where a search starts. Where robots can jam, it must start below the stable fleets."""
     if operations:
-        return max(2 * too_few, math.ceil(operations.per_line(network).offered_load), 1)
+        open_share = sum(operations.staffing(network).values())
+        busy = operations.per_line(network).offered_load / open_share
+        return max(math.ceil(significant(busy)), too_few + 1)
     try:
         guess = stability.smallest_stable_fleet(network, early_release.solver)
     except UnstableError:
@@ -177,24 +181,34 @@ def _period(operations: Operations) -> str:
 
 
 def unstable(
-    network: Network, robots: int, operations: Operations | None, executor: Executor | None
+    network: Network,
+    robots: int,
+    operations: Operations | None = None,
+    executor: Executor | None = None,
+    effort: float = EFFORT,
 ) -> UnstableError:
     """The error for a fleet that falls short, with the fleet that would do."""
     network = capacity.at_mean_rate(network, operations)
-    most, _ = capacity.measure(network, robots, executor, 0.005, operations, False, EFFORT / 4)
+    visits = min(effort, LARGE_FLEET_EFFORT / 4)
+    found = capacity.measure(
+        network, robots, operations, precision=0.005, effort=visits, executor=executor
+    )
+    # Unless robots share a node's speed, the capacity grows no faster than the fleet.
+    in_proportion = math.floor(significant(robots * network.arrival_rate / found.high)) - 1
+    too_few = robots if network.has_speed else max(robots, in_proportion)
     if not operations:
-        jams = network.has_speed  # a smaller fleet may then be the cure
-        cure = partial(smallest, network, None, executor, 0 if jams else robots)
-        return stability.unstable(network, robots, most, cure)
+        too_few = 0 if network.has_speed else too_few  # robots may jam, and fewer be the cure
+        cure = partial(smallest, network, None, executor, too_few, effort)
+        return stability.unstable(network, robots, found.rate, cure)
     period, seconds = _period(operations), operations.week.period
     even = f", even with {operations.full_visit:,} a visit" if operations.pod_coverage else ""
     problem = (
-        f"unstable: {stability.fleet(robots)} can clear {most * seconds:,.0f} tasks a {period} "
-        f"under these operations{even}, but a mean {period} brings "
+        f"unstable: {stability.fleet(robots)} can clear {found.rate * seconds:,.0f} tasks a "
+        f"{period} under these operations{even}, but a mean {period} brings "
         f"{network.arrival_rate * seconds:,.0f}"
     )
     try:
-        enough, caveats = smallest(network, operations, executor, robots)
+        enough, caveats = smallest(network, operations, executor, too_few, effort)
     except UnstableError as error:
         return UnstableError(f"{problem}; {error.problem}", caveats=error.caveats, node=error.node)
     about = "about " if caveats else ""

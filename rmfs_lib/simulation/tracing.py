@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -83,16 +82,18 @@ def trace(
     """Record the first ``tasks`` tasks of one run, even of an unstable fleet.
 
     With ``saturated``, all tasks are waiting from the start, so that no robot ever idles. A log
-    of orders is replayed once: all of it, unless ``tasks`` is fewer.
+    of orders is replayed once and without a warm-up: all of it, unless ``tasks`` is fewer.
     """
     import pandas as pd
 
     robots = checked_network(network).checked_fleet(robots)
-    tasks = _checked_tasks(network, tasks, saturated, checked_operations(operations))
+    operations = checked_operations(operations, network)
+    tasks = _checked_tasks(network, tasks, saturated, operations)
     entropy = np.random.SeedSequence(checks.whole("seed", seed, 0))
     model = arrays.compile_model(network, robots, saturated)
-    endless = math.inf if saturated else 0
-    day = compile_day(network, robots, operations, endless) if operations else None
+    day = None
+    if operations:
+        day = compile_day(network, robots, operations, saturated=saturated, warm_up=False)
     log = pd.DataFrame(_log(model, day, robots, entropy, tasks), columns=arrays.LOG_COLUMNS)
     log = log[log.task < tasks].astype({"task": int, "robot": int, "place": int, "order": int})
     log = log.sort_values("task", kind="stable", ignore_index=True)

@@ -158,25 +158,14 @@ class Evaluator:
             limit = self.budget.grant(limit, least)
             self.budget.spent += OVERHEAD
         self._limits[robots] = limit
+        effort = experiment.Effort(limit, rule.precision, sequential=True)
         trial = self._experiments[robots] = experiment.Experiment(
-            network,
-            robots,
-            self.seed,
-            limit,
-            rule.precision,
-            self.executor,
-            operations,
-            sequential=True,
-            effort=QUICK_VISITS if self.budget else STABILITY_VISITS,
-            quick=self.budget is not None,
+            network, robots, effort, operations, seed=self.seed, executor=self.executor
         )
-        if rule.one_sided and batch_means.RELIABLE * trial.queue_relaxation > limit:
-            self.verdicts[robots] = Verdict.UNDECIDED
-            return
         self._go_on(robots, self._excess_width, self._futile)
         within_reach = max(limit, self.runs[robots].tasks_needed) <= rule.last_resort
         if self.verdicts[robots] is Verdict.UNDECIDED and within_reach and not self.budget:
-            trial.limit = rule.last_resort
+            trial.effort = effort._replace(tasks=rule.last_resort)
             self._go_on(robots, self._excess_width, self._futile)
 
     def _go_on(

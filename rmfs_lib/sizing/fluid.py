@@ -17,11 +17,14 @@ MOST_GROWTH = 1000  # times the mean demand
 def clearing_rate(network: Network, operations: Operations, share: float) -> float:
     """The tasks a second, at full staff, with which that fraction of the work makes its cut-off."""
     week, log, mean = operations.week, operations.orders, operations.task_rate(network.arrival_rate)
-    times = np.arange(STEP / 2, (2 * WEEK if log is None else log.days * DAY) + WEEK, STEP)
-    if log is not None:
-        steps = (log.times // STEP).astype(int)
-        work = counted = np.bincount(steps, log.pods, len(times)).astype(float)
-    else:  # the first week is a warm-up, and the third gives the second's last orders their time
+    # The first week is a warm-up, and the last gives the orders before it their time.
+    times = np.arange(STEP / 2, 2 * WEEK + (WEEK if log is None else log.days * DAY), STEP)
+    if log is not None and operations.replay:
+        work, counted = (
+            np.bincount(((WEEK + x.times) // STEP).astype(int), x.pods, len(times))[: len(times)]
+            for x in (operations.replay, log)
+        )
+    else:
         profile = operations.profile
         work = profile.at(times) if isinstance(profile, Timetable) else np.ones(len(times))
         work = work * mean * STEP / max(work.mean(), 1e-300)

@@ -41,7 +41,7 @@ def size_fleet(
         UnstableError: If no fleet is stable.
         UnreachableTargetError: If none is fast enough.
     """
-    network, operations = checked_network(network), checked_operations(operations)
+    operations = checked_operations(operations, checked_network(network))
     if turnover is None and not (operations and operations.cutoffs):
         raise ValueError("turnover must be a number of seconds, unless the operations have cutoffs")
     target = Target(turnover, quantile, "orders" if operations else "tasks")

@@ -57,5 +57,5 @@ def test_an_order_belongs_to_the_first_cutoff_at_or_after_it():
     assert dict(week.cutoffs) == {"11:00": "12:00", "22:00": "06:00"}
     hours = np.array([0, 11, 11.5, 23, 4 * 24 + 22, 4 * 24 + 23, 6 * 24 + 12])
     allowed = week.week.time_allowed(3600 * hours) / 3600
-    assert allowed.tolist() == [12, 1, 18.5, 13, 8, 61, 24]
+    assert allowed.tolist() == [12, 1, 18.5, 13, 8 + 48, 61, 24]
     assert "22:00 by 06:00" in week._repr_html_() and "Mon-Fri" in week._repr_html_()

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import rmfs_lib as rmfs
-from rmfs_lib.simulation.experiment import Experiment
+from rmfs_lib.simulation.experiment import Effort, Experiment
 from rmfs_lib.simulation.model import COUNT, ELAPSED, INNOVATIONS
 from rmfs_lib.simulation.output_analysis import control_variates
 from rmfs_lib.simulation.parallel import Replications
@@ -25,7 +25,7 @@ def test_they_narrow_the_estimates_of_an_mmc_queue_and_keep_its_intervals_honest
     errors = {}
     for sequential in (False, True):
         runs = [
-            Experiment(network, 9, seed, 80_000, None, sequential=sequential).until()
+            Experiment(network, 9, Effort(80_000, sequential=sequential), seed=seed).until()
             for seed in range(60)
         ]
         errors[sequential] = np.array([run.turnover - truth for run in runs])

@@ -112,4 +112,4 @@ def test_capacity_counts_a_rare_long_trip():
     """A round trip takes 11 s on average, though a short run sees only 1 s."""
     network = with_detour(Node("a", 1, 1, 0), trip("repair", 1e6), 1e-5, 0.6)
     with pytest.raises(rmfs.UnstableError):
-        experiment.Experiment(network, 2, 1, 1000, None)
+        experiment.Experiment(network, 2, experiment.Effort(1000), seed=1)

@@ -10,7 +10,7 @@ import pytest
 import rmfs_lib as rmfs
 from rmfs_lib import Node, Operations, Orders
 from rmfs_lib.operations.invented import invented_orders
-from rmfs_lib.simulation import backlog
+from rmfs_lib.simulation import dispatch_state
 from tests.cases import ROOT, line, sublinear, trip
 from tests.simulation import simpy_pile_on
 from tests.simulation.test_days import BUSY_DAY, PAPER, RULES, SIZES, assert_near
@@ -43,7 +43,7 @@ def test_agrees_with_a_coin_for_every_line(dispatch, coverage, most):
         max_lines_per_visit=most,
     )
     peer = simpy_pile_on.Site(site, 5, day, 1)
-    peer.run(25)
+    peer.run(40 if dispatch == "random" else 25)
     run = rmfs.simulate(site.network(), 5, operations=day, seed=1)
     for name, values in [("turnover", peer.turnovers), ("lines_per_visit", peer.visits)]:
         means = [np.mean(part) for part in np.array_split(values, 12)]
@@ -162,13 +162,13 @@ def test_intervals_are_honest_under_a_long_backlog():
 def test_the_result_does_not_depend_on_the_workers_or_on_the_room_at_the_start(monkeypatch):
     day = Operations(orders=invented_orders(), pod_coverage=0.01, working_days="Mon-Fri")
     expected = rmfs.simulate(PAPER, 2, operations=day, seed=7)
-    empty = backlog.empty_backlog
+    empty = dispatch_state.empty_dispatch_state
 
-    def roomy(inputs):
-        lines, heaps = np.zeros(2**15, backlog.LINE), np.zeros((2, 2**14), np.int64)
-        return empty(inputs)._replace(lines=lines, heaps=heaps)
+    def roomy(*arguments):
+        orders, heaps = np.zeros(2**15, dispatch_state.ORDER), np.zeros((2, 2**14), np.int64)
+        return empty(*arguments)._replace(orders=orders, heaps=heaps)
 
-    monkeypatch.setattr(backlog, "empty_backlog", roomy)
+    monkeypatch.setattr(dispatch_state, "empty_dispatch_state", roomy)
     with ThreadPoolExecutor(1) as pool:
         other = rmfs.simulate(PAPER, 2, operations=day, seed=7, executor=pool)
     assert other.turnover == expected.turnover and other.tasks == expected.tasks
@@ -176,8 +176,8 @@ def test_the_result_does_not_depend_on_the_workers_or_on_the_room_at_the_start(m
 
 
 def test_a_backlog_beyond_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr(backlog, "MAX_KEPT", 1024)
-    with pytest.raises(ValueError, match=r"pod_coverage.*1,024 waiting lines"):
+    monkeypatch.setattr(dispatch_state, "MAX_KEPT", 1024)
+    with pytest.raises(ValueError, match=r"1,024 orders.*pod_coverage"):
         rmfs.simulate(PAPER, 8, operations=Operations(pod_coverage=0.0005))
 
 
@@ -198,6 +198,7 @@ def test_on_a_drawn_floor_it_trades_robots_for_waiting():
         ({"pod_coverage": 0.1, "max_lines_per_visit": 0}, "max_lines_per_visit must be"),
         ({"pod_coverage": 0.1, "max_lines_per_visit": 2.5}, "max_lines_per_visit must be"),
         ({"max_lines_per_visit": 4}, "max_lines_per_visit=4 would be ignored"),
+        ({"pod_coverage": 0, "max_lines_per_visit": 4}, "max_lines_per_visit=4 would be ignored"),
         ({"pod_coverage": 0.1, "order_sizes": {20_000: 1}}, "pod_coverage.*10,000 lines"),
     ],
 )

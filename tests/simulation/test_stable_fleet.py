@@ -7,7 +7,7 @@ import pytest
 
 import rmfs_lib as rmfs
 from rmfs_lib import Node, Operations, Warehouse
-from rmfs_lib.simulation.experiment import Experiment
+from rmfs_lib.simulation.experiment import Effort, Experiment
 from tests import cases
 
 pytestmark = pytest.mark.filterwarnings("ignore::rmfs_lib.ShortRunWarning")
@@ -84,5 +84,5 @@ def test_little_gain_from_the_first_robots_does_not_end_the_search():
 def test_a_load_too_near_1_to_tell_is_not_called_unstable():
     network = Warehouse(pick_scv=0.5).network()
     network = cases.at_load(network, 17, 0.9995, "simulation")
-    experiment = Experiment(network, 17, 1, 10_000, None, effort=1e6)
+    experiment = Experiment(network, 17, Effort(10_000), seed=1)
     assert not experiment.stable and not experiment.until().reliable

@@ -26,12 +26,7 @@ def test_agrees_with_a_separate_simulator(case):
     assert_near(run.turnover, run.half_width["turnover"], *case["turnover"])
     if week.cutoffs:
         assert_near(run.on_time(), run.on_time_half_width(), *case["on_time"])
-    if week.working_days and week.pod_coverage:  # see tests/reference/README.md
-        assert run.lines_per_visit == pytest.approx(case["lines_per_visit"][0], rel=0.03)
-    else:
-        assert_near(
-            run.lines_per_visit, run.half_width["lines_per_visit"], *case["lines_per_visit"]
-        )
+    assert_near(run.lines_per_visit, run.half_width["lines_per_visit"], *case["lines_per_visit"])
 
 
 @pytest.mark.parametrize(
@@ -77,10 +72,11 @@ def test_a_log_has_its_own_weekdays():
     assert run.with_deadline(2 * HOUR).by_day.on_time.tolist() == pytest.approx([2 / 3, 0, 1])
 
 
-def test_no_order_starts_on_a_day_off_and_a_week_starts_on_monday():
+def test_no_shift_starts_on_a_day_off_and_a_week_starts_on_monday():
     week = Operations(working_days="Tue, Thu-Sat", open_stations={"22:00": 1, "06:00": 0})
     tasks = rmfs.trace(DELAY, 500, operations=week, tasks=5000, seed=1).tasks
-    assert set(tasks.started // DAY % 7) == {1, 3, 4, 5}
+    hours = {24 * day + hour for day in (1, 3, 4, 5) for hour in range(22, 30)}
+    assert set(tasks.started // HOUR % 168) == hours
     assert set(tasks.arrived // DAY % 7) == set(range(7))
 
 

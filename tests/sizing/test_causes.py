@@ -37,17 +37,12 @@ def test_with_pile_on_a_large_order_is_counted_in_lines():
         rmfs.size_fleet(SITE.network(), 300, 0.95, operations=day)
 
 
-def test_a_fleet_that_keeps_a_picker_busy_through_a_break_is_not_overlooked():
+def test_no_fleet_makes_a_cutoff_by_keeping_a_picker_busy_through_a_break():
     # The night's 800 orders take over two hours, but the station is open for one before they are
-    # due. Only orders that it has begun are picked in the break, so a few more robots hardly help.
+    # due. It picks 360 in that hour, 30 in the next five minutes, and one more that it has begun.
     network = rmfs.Warehouse(pick_stations=1, orders_per_hour=100, replenishment_share=0).network()
     shifts = {"06:00": 1, "07:00": 0, "10:00": 1, "22:00": 0}
     day = Operations(open_stations=shifts, cutoffs={"06:00": "10:00"})
-    # Of a day's 2,400 orders, 120 may be late and 360 are picked in the open hour.
-    assert rmfs.size_fleet(network, quantile=0.95, operations=day).robots == pytest.approx(
-        800 - 120 - 360, rel=0.05
-    )
-    too_early = day.replace(cutoffs={"06:00": "07:30"})
     with pytest.raises(rmfs.UnreachableTargetError) as caught:
-        rmfs.size_fleet(network, quantile=0.95, operations=too_early)
-    assert caught.value.run.on_time() == pytest.approx(1 - (800 - 540) / 2400, abs=0.005)
+        rmfs.size_fleet(network, quantile=0.95, operations=day)
+    assert caught.value.run.on_time() == pytest.approx(1 - (800 - 391) / 2400, abs=0.005)

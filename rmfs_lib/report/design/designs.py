@@ -74,7 +74,7 @@ class Site:
         site = self.warehouse
         return Design(
             site.layout,
-            self.day.dispatch if self.day else "random",
+            str((self.day or Operations()).dispatch),
             site.pick_stations,
             site.pickers_per_station,
             site.replenishers if site.replenishment_share else 0,

@@ -17,6 +17,7 @@ from rmfs_lib.paper.product_form import ClosedNetwork
 from rmfs_lib.simulation.model import Model
 
 MOST_LEVERAGE = 0.8  # of one batch; beyond that, the regression would just explain it away
+LARGEST = 5_000_000  # robots times stations, beyond which the closed network costs seconds
 
 
 def set_weights(model: Model, network: Network, robots: int) -> None:
@@ -25,8 +26,10 @@ def set_weights(model: Model, network: Network, robots: int) -> None:
     That is ΔL_j / D_j, where ΔL_j is what the last robot adds to the closed network's queue at j.
     Poor weights would only leave more variance, and bias nothing.
     """
-    closed, one = ClosedNetwork(network, robots), np.ones(1)
-    added = closed.queue_lengths(one, robots) - closed.queue_lengths(one, robots - 1)
+    added = network.demands / network.demands.sum()  # as if no robot queued
+    if robots * np.isfinite(network.ceilings).sum() <= LARGEST:
+        closed, one = ClosedNetwork(network, robots), np.ones(1)
+        added = closed.queue_lengths(one, robots) - closed.queue_lengths(one, robots - 1)
     weights = np.round(added, 9) / np.where(network.demands > 0, network.demands, np.inf)
     onward = network.routing_matrix()[:, 1:]
     remaining = sparse.csc_array(sparse.eye_array(len(weights)) - onward[1:])

@@ -29,7 +29,7 @@ from rmfs_lib.simulation.replication import Replication
 if TYPE_CHECKING:
     import pandas as pd
 
-EDGES = octave_edges(arrays.HOURLY_LOWEST, arrays.HOURLY_OCTAVES, arrays.HOURLY_BITS)
+EDGES = octave_edges(arrays.LOWEST_OCTAVE, arrays.OCTAVES, arrays.BITS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,21 +114,22 @@ class HourlyStatistics:
         week, cutoffs = self.operations.week, self.operations.cutoffs
         if not cutoffs:
             raise ValueError("by_cutoff needs a run with Operations(cutoffs=...)")
-        working = np.flatnonzero(week.working)
-        days = [week.days[day] for day in working]
-        sums, seen = self.cutoff_sums.reshape(len(days), len(cutoffs), -1), self.times_seen[working]
+        rows = week.cutoff_days()
+        sums, seen = self.cutoff_sums, self.times_seen[[day for day, _ in rows]]
+        names = [(week.days[day], time) for day, time in rows]
         if not len(self.days):
-            days, sums, seen = ["daily"], sums.sum(axis=0, keepdims=True), seen.sum(keepdims=True)
+            sums, seen = (np.sum(np.split(table, 7), axis=0) for table in (sums, seen))
+            names = [("daily", time) for time in cutoffs]
         seen = np.maximum(seen, self.times_seen[self.times_seen > 0].min())  # a log's last orders
-        counts = np.where(sums[..., ORDERS] > 0, sums[..., ORDERS], np.nan)
+        counts = np.where(sums[:, ORDERS] > 0, sums[:, ORDERS], np.nan)
         columns = {
-            "due": list(cutoffs.values()) * len(days),
-            "orders": (sums[..., ORDERS] / seen[:, None]).ravel(),
-            "turnover": (sums[..., TURNOVERS] / counts).ravel(),
-            "on_time": (sums[..., MADE_CUTOFF] / counts).ravel(),
+            "due": [cutoffs[time] for _, time in names],
+            "orders": sums[:, ORDERS] / seen,
+            "turnover": sums[:, TURNOVERS] / counts,
+            "on_time": sums[:, MADE_CUTOFF] / counts,
         }
-        index = pd.MultiIndex.from_product([days, list(cutoffs)], names=["weekday", "cutoff"])
-        return pd.DataFrame(columns, index).loc[[d for d in (*WEEKDAYS, "daily") if d in days]]
+        table = pd.DataFrame(columns, pd.MultiIndex.from_tuples(names, names=["weekday", "cutoff"]))
+        return table.loc[[day for day in (*WEEKDAYS, "daily") if day in dict(names)]]
 
 
 def _times(sums: Floats, histograms: Floats, deadline: float | None) -> dict[str, Floats]:

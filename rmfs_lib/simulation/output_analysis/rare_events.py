@@ -61,6 +61,8 @@ def events(network: Network, robots: int, capacity: float) -> list[Event]:
             continue
         away = rate * frequency * seconds  # robots, on average
         most = robots if node.speed else min(node.servers, robots)
+        if node.is_travel:  # a Poisson number of robots is never much larger than its mean
+            most = min(most, away + 10 * math.sqrt(away) + 20)
         held = np.arange(1, int(most) + 1)
         frequencies = frequency * np.exp(xlogy(held - 1, away) - away - gammaln(held))
         # What the rest can do falls no faster than their number.
