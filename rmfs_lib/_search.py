@@ -12,6 +12,7 @@ def smallest(
     stride: int = 1,
     *,
     short_strides: bool = False,
+    gives_up: Callable[[int], bool] = lambda _: False,
 ) -> int | None:
     """The first candidate that passes, given that all after it do. None if the last one fails.
 
@@ -22,6 +23,7 @@ def smallest(
         stride: The first one, in candidates.
         short_strides: For a test that fails again further on, as under congestion. A stride
             upwards is then at most an eighth, so as not to leap over all that pass.
+        gives_up: Whether none will pass beyond a candidate that has failed.
     """
     if not candidates:
         return None
@@ -29,10 +31,12 @@ def smallest(
     high = min(bisect.bisect_left(candidates, guess), last)
     low = None  # the position of one that fails
     while not passes(candidates[high]):
-        if high == last:
+        if high == last or gives_up(candidates[high]):
             return None
         low, high = high, min(high + stride, last)
-        stride = min(2 * stride, 1 + candidates[high] // 8) if short_strides else 2 * stride
+        stride = 2 * stride
+        if short_strides:
+            stride = min(stride, 1 + candidates[high] // (8 * candidates.step))
     while low is None:
         below = max(high - stride, 0)
         if below == high:

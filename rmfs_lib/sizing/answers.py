@@ -175,6 +175,8 @@ class Sizing:
         if fewer in self.runs:
             outcome = "is too close to call" if self.too_close else "misses it"
             return f"{note} One robot fewer {outcome}, with {self._shown(fewer)}."
+        if self.too_close:
+            return f"{note} A few robots fewer may do as well."
         return f"{note} One robot fewer is unstable." if fewer else note
 
     def _shown(self, robots: int) -> str:

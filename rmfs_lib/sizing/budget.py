@@ -12,9 +12,14 @@ class BudgetError(Exception):
 
 @dataclass
 class Budget:
-    """So many simulated ``tasks``, of which some are ``spent``."""
+    """So many simulated ``tasks``, of which some are ``spent``.
+
+    Attributes:
+        longest: The tasks of one run, in place of those of the stopping rule.
+    """
 
     tasks: float
+    longest: int | None = None
     spent: float = 0.0
 
     def grant(self, wanted: int, least: int) -> int:

@@ -14,19 +14,21 @@ from rmfs_lib.methods.stability import UnstableError
 from rmfs_lib.operations import Operations
 from rmfs_lib.paper.network import Network
 from rmfs_lib.simulation import capacity, experiment
+from rmfs_lib.simulation.experiment import Effort
 from rmfs_lib.simulation.output_analysis import batch_means
 from rmfs_lib.simulation.run import Run
 from rmfs_lib.sizing.answers import Target
 from rmfs_lib.sizing.budget import OVERHEAD, Budget
 
-PRECISION = 0.003  # a fleet still undecided at this half-width is too close to call
-MOST_TASKS = 30_000_000  # for one fleet, unless it is large
-USUAL_TASKS = 5_000_000  # the same if the run is then reliable, and its half-width
-NARROW = 0.15  # at most this
+# A run stops once the target is so many half-widths away. That is 2.7 standard errors where one
+# look would need 2, which allows for a handful of looks.
+CLEARANCE = 1.35
+LARGE_FLEET = 250  # robots, beyond which a run may be longer in proportion
+MOST_TASKS = 30_000_000  # for one fleet, unless the fewest days of its operations have more
 FULL_STATION_TASKS = 8_000_000  # what any rule grants a run in which a station is nearly full
 LONG_TASKS = 1_500_000  # beyond which a run goes on only while it may yet meet the target
+NARROW = 0.15  # the half-width that it then needs, to tell that it will not
 REFINED_TASKS = 1_500_000  # beyond which a run is not taken just for the precision of its mean
-STABILITY_VISITS, QUICK_VISITS = 6e6, 1e6  # on whether a fleet is stable; the second on a budget
 
 
 class Verdict(Enum):
@@ -42,29 +44,20 @@ class StoppingRule:
     Attributes:
         precision: At this width a run stops, decided or not: the indifference zone.
         widest: It stops at a larger one only if it is far from the target.
-        clearance: Between the two, it stops once the target is so many half-widths away. 1.35 are
-            2.7 standard errors where one look would need 2, which allows for a handful of looks.
-        max_tasks: The longest run, or ``tasks_per_robot`` for each robot if that is more.
-        last_resort: The longest for a run that is then still unreliable, or not ``NARROW``.
+        max_tasks: The longest run, unless a budget says otherwise.
         by_estimate: Whether an undecided fleet counts as meeting the target if its estimate does.
-        one_sided: Whether only a proof that it meets the target is of use. The run then stops as
-            soon as its length cannot give one.
     """
 
     precision: float
-    widest: float = math.inf
-    clearance: float = 1.35
-    max_tasks: int = USUAL_TASKS
-    tasks_per_robot: int = 20_000
-    last_resort: int = 0
-    by_estimate: bool = False
-    one_sided: bool = False
+    widest: float
+    max_tasks: int
+    by_estimate: bool
 
 
-# For a fleet that is recommended.
-CONFIRM = StoppingRule(PRECISION, widest=0.05, last_resort=MOST_TASKS)
-# For what is only set beside it.
-COMPARE = StoppingRule(0.01, max_tasks=300_000, tasks_per_robot=2_000, by_estimate=True)
+# For a fleet that is recommended, which must be shown to meet the target.
+CONFIRM = StoppingRule(0.003, widest=0.05, max_tasks=5_000_000, by_estimate=False)
+# For one that is only set beside it.
+COMPARE = StoppingRule(0.01, widest=math.inf, max_tasks=300_000, by_estimate=True)
 
 
 def shortest_run(network: Network, operations: Operations | None, robots: int) -> int:
@@ -148,9 +141,9 @@ class Evaluator:
         rule, network, operations = self.rule, self.network, self.operations
         least = shortest_run(network, operations, robots)
         needed = batch_means.RELIABLE * experiment.queue_relaxation(network, robots, operations)
+        usual = (self.budget and self.budget.longest) or rule.max_tasks
         limit = max(
-            rule.max_tasks,
-            rule.tasks_per_robot * robots,
+            min(usual * max(robots, LARGE_FLEET) // LARGE_FLEET, MOST_TASKS),
             math.ceil(1.3 * least),
             math.ceil(min(1.5 * needed, FULL_STATION_TASKS)),
         )
@@ -158,15 +151,20 @@ class Evaluator:
             limit = self.budget.grant(limit, least)
             self.budget.spent += OVERHEAD
         self._limits[robots] = limit
-        effort = experiment.Effort(limit, rule.precision, sequential=True)
+        effort = Effort(limit, rule.precision, sequential=True)
         trial = self._experiments[robots] = experiment.Experiment(
             network, robots, effort, operations, seed=self.seed, executor=self.executor
         )
         self._go_on(robots, self._excess_width, self._futile)
-        within_reach = max(limit, self.runs[robots].tasks_needed) <= rule.last_resort
-        if self.verdicts[robots] is Verdict.UNDECIDED and within_reach and not self.budget:
-            trial.effort = effort._replace(tasks=rule.last_resort)
+        within_reach = max(limit + 1, self.runs[robots].tasks_needed) <= self._last_resort
+        if self.verdicts[robots] is Verdict.UNDECIDED and within_reach:
+            trial.effort = effort._replace(tasks=self._last_resort)
             self._go_on(robots, self._excess_width, self._futile)
+
+    @property
+    def _last_resort(self) -> int:
+        """The longest for an undecided run that is still unreliable, or not ``NARROW``."""
+        return 0 if self.budget or self.rule.by_estimate else MOST_TASKS
 
     def _go_on(
         self, robots: int, excess_width: Callable[[Run], float], futile: Callable[[Run], bool]
@@ -189,7 +187,7 @@ class Evaluator:
     def _excess_width(self, run: Run) -> float:
         """The factor by which the run's interval is still too wide to stop."""
         rule, (excess, width) = self.rule, self.target.excess(run)
-        clear = min(abs(excess) / rule.clearance, max(rule.widest, abs(excess) / 3))
+        clear = min(abs(excess) / CLEARANCE, max(rule.widest, abs(excess) / 3))
         factor = width / max(rule.precision, clear)
         if self.target.quantile and self.target.turnover:
             # The indifference zone holds for the time too.
@@ -203,10 +201,11 @@ class Evaluator:
         if excess > 2 * width or self.target.is_far_exceeded(run):
             return True
         limit = self._limits[run.robots]
+        if self.rule.by_estimate or run.tasks < min(LONG_TASKS, 0.3 * limit):
+            return False
+        if run.tasks_needed > 1.5 * max(limit, self._last_resort):  # it will never be reliable
+            return True
         done = min(run.tasks / limit, 1)
         # The upper end after the longest run, if the rest of it is luckier than 19 in 20.
         at_best = excess + width * (math.sqrt(done) - 0.84 * math.sqrt(1 - done))
-        if self.rule.one_sided:
-            return at_best > 0 or run.tasks_needed > 1.5 * limit
-        telling = run.reliable and width <= NARROW and run.tasks >= LONG_TASKS
-        return telling and (at_best > 0 or done == 1)
+        return run.reliable and width <= NARROW and (at_best > 0 or done == 1)

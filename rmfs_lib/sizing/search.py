@@ -2,6 +2,7 @@
 
 import math
 from concurrent.futures import Executor
+from functools import partial
 
 from rmfs_lib import _search, checks
 from rmfs_lib._frozen import FrozenMap
@@ -14,11 +15,13 @@ from rmfs_lib.simulation import stable_fleet
 from rmfs_lib.simulation.parallel import checked_executor
 from rmfs_lib.sizing import causes, fluid
 from rmfs_lib.sizing.answers import Sizing, Target
-from rmfs_lib.sizing.evaluator import STABILITY_VISITS, Evaluator, Verdict
+from rmfs_lib.sizing.evaluator import Evaluator, Verdict
 from rmfs_lib.sizing.surrogate import Surrogate, useful_fleets
 
 RUN_PRECISION = 0.01  # of the recommended fleet's mean turnover time
-AMPLE_FLEET = 2_000  # tried where stations close, before a target is called unreachable
+STABILITY_VISITS = 6e6  # for each fleet, on the way to the smallest stable one
+RESOLUTION = 500  # a larger fleet than this is sought to one robot in so many
+NO_GAIN = 0.005  # by which doubling the fleet may still improve a figure that has levelled off
 
 
 def size_fleet(
@@ -32,7 +35,8 @@ def size_fleet(
 ) -> Sizing:
     """The smallest fleet whose turnover time is within ``turnover``, in mean or ``quantile``.
 
-    Of two fleets that are too close to call, the larger is returned, and the result says so.
+    Of two fleets that are too close to call, the larger is returned, and the result says so. From
+    500 robots on, the fleets that are tried lie about 0.2% apart.
     With ``operations`` the turnover time is that of whole orders. If they have cut-offs and no
     ``turnover`` is given, a fraction ``quantile`` of the orders must be picked by those. A report
     on the same question gives the fleet that the default ``seed`` gives here.
@@ -58,24 +62,41 @@ def search(evaluator: Evaluator, precision: float = RUN_PRECISION) -> Sizing:
     taken on to ``precision``, and if that changes its verdict, the search goes on from there.
     """
     stable_fleet.check_stations(evaluator.network, evaluator.operations)
-    guess = _first_guess(evaluator)
+    network, guess = evaluator.network, _first_guess(evaluator)
+    step = 1 if network.has_speed else 1 + guess // RESOLUTION
+    fleets = range(network.largest_fleet(checks.MAX_ROBOTS), 0, -step)[::-1]
     while True:
-        robots = _smallest(evaluator, guess)
+        robots = smallest_fleet(evaluator, fleets, guess) or _about_the_best(
+            evaluator, fleets, guess
+        )
         verdict = evaluator.verdict(robots)
         evaluator.refine(robots, precision)
         if evaluator.verdict(robots) is verdict:
             break
         guess = robots
     confirmed = verdict is Verdict.MEETS
-    close = not confirmed or evaluator.verdict(robots - 1) is Verdict.UNDECIDED
+    fewer = evaluator.verdicts.get(robots - 1) if step > 1 else evaluator.verdict(robots - 1)
     runs = FrozenMap(sorted(evaluator.runs.items()))
-    return Sizing(robots, close, confirmed, evaluator.target, runs)
+    return Sizing(
+        robots, not confirmed or fewer is not Verdict.MISSES, confirmed, evaluator.target, runs
+    )
 
 
-def rough_fleet(evaluator: Evaluator, fleets: range, guess: int) -> int | None:
-    """The smallest of these that the evaluator accepts, for a caller that has a good guess."""
-    stride, traffic = 1 + guess // (100 * fleets.step), evaluator.network.has_traffic
-    return _search.smallest(evaluator.meets, fleets, guess, stride, short_strides=traffic)
+def smallest_fleet(evaluator: Evaluator, fleets: range, guess: int) -> int | None:
+    """The smallest of these fleets that the evaluator accepts, or None.
+
+    The search strides away from the ``guess``, and gives up once more robots no longer help.
+    """
+    network = evaluator.network
+    is_rough = evaluator.operations and not evaluator.rule.by_estimate  # see ``_first_guess``
+    return _search.smallest(
+        evaluator.meets,
+        fleets,
+        guess,
+        stride=1 + guess // (8 if is_rough else 250) // fleets.step,
+        short_strides=network.has_traffic or network.has_speed,
+        gives_up=partial(_more_will_not_do, evaluator),
+    )
 
 
 def min_stable_fleet(evaluator: Evaluator) -> int:
@@ -89,12 +110,15 @@ def min_stable_fleet(evaluator: Evaluator) -> int:
     return stable_fleet.smallest(network, operations, executor, too_few, STABILITY_VISITS)[0]
 
 
-def _first_guess(evaluator: Evaluator) -> int | None:
-    """With operations, about the fleet that is stable in the busiest hour, or for the cut-offs."""
+def _first_guess(evaluator: Evaluator) -> int:
+    """The surrogate's fleet, or else its best one.
+
+    With operations, only about the fleet that is stable in the busiest hour, or for the cut-offs.
+    """
     network, operations = evaluator.network, evaluator.operations
     surrogate = Surrogate(network, evaluator.target, operations)
     if operations is None:
-        return surrogate.fleet()
+        return surrogate.fleet() or _fastest_fleet(evaluator)
     if evaluator.target.turnover is None:
         peak = fluid.clearing_rate(network, operations, evaluator.target.quantile or 1)
     else:
@@ -103,102 +127,82 @@ def _first_guess(evaluator: Evaluator) -> int | None:
     return busy.fleet(math.inf) or 1
 
 
-def _smallest(evaluator: Evaluator, guess: int | None) -> int:
-    """Near the guess if there is one, and otherwise below the best fleet that can be found."""
-    network = evaluator.network
-    if guess:
-        start = network.largest_fleet(min(guess + 3 + guess // 4, checks.MAX_ROBOTS))
-        stride = 1 + guess // 8 if evaluator.operations else 1
-        if robots := _search.smallest(evaluator.meets, range(1, start + 1), guess, stride):
-            return robots
-    else:
-        try:
-            results = useful_fleets(network)
-            start = min(results, key=lambda robots: results[robots].turnover)
-        except UnstableError:
-            start = min_stable_fleet(evaluator)
-    best, ample = _best_fleet(evaluator, start), network.largest_fleet(AMPLE_FLEET)
-    if evaluator.verdict(best) is Verdict.MISSES and _ample_helps(evaluator, best, ample):
-        best = _best_fleet(evaluator, ample)
-    if evaluator.verdict(best) is Verdict.MISSES:
-        raise _unreachable(evaluator, best)
-    # If even the best is undecided, the target is about the best attainable.
-    accepted = {Verdict.MEETS, evaluator.verdict(best)}
-
-    def will_do(robots: int) -> bool:
-        return evaluator.verdict(robots) in accepted
-
-    low = max(robots for robots in evaluator.verdicts if robots < best and not will_do(robots))
-    if Verdict.UNDECIDED in accepted and not evaluator.operations:
-        low = max(low, min(guess or start, best) - 1)  # the surrogate knows that fewer would miss
-    fleets = range(low + 1, best + 1)
-    middle = (low + best + 1) // 2
-    stride = 1 + len(fleets) // 4
-    return _search.smallest(will_do, fleets, middle, stride) or best
+def _fastest_fleet(evaluator: Evaluator) -> int:
+    """By the refined method. If that finds none stable, the smallest that simulation does."""
+    try:
+        results = useful_fleets(evaluator.network)
+    except UnstableError:
+        return min_stable_fleet(evaluator)
+    return min(results, key=lambda robots: results[robots].turnover)
 
 
-def _best_fleet(evaluator: Evaluator, start: int) -> int:
-    """Double the fleet until it meets the target, or until more robots no longer help."""
-    network = evaluator.network
-    if not evaluator.meets(start) and start not in evaluator.runs:
-        enough, _ = stable_fleet.smallest(network, evaluator.operations, evaluator.executor, start)
-        start = network.largest_fleet(min(math.ceil(1.3 * enough), checks.MAX_ROBOTS))
-    tried, flat = [0, start], 0
-    while not evaluator.meets(tried[-1]) and flat < 2 and _may_lack_robots(evaluator, tried[-1]):
-        if (more := network.largest_fleet(min(2 * tried[-1], checks.MAX_ROBOTS))) == tried[-1]:
-            break
-        tried.append(more)
-        if not evaluator.meets(more):
-            (before, noise), (after, more_noise) = (_figure(evaluator, n) for n in tried[-2:])
-            gain, noise = before - after, noise + more_noise
-            flat = flat + 1 if gain <= noise + 0.005 * (1 + before) else 0
-            if flat and after > 2 * (max(gain, 0) + noise):
-                break
-    return tried[-1] if evaluator.meets(tried[-1]) else _lowest_point(evaluator, tried)
+def _more_will_not_do(evaluator: Evaluator, robots: int) -> bool:
+    """Whether no larger fleet can meet the target, given that this one does not.
 
-
-def _ample_helps(evaluator: Evaluator, robots: int, ample: int) -> bool:
-    """Whether an ample fleet does clearly better, although doubling this one did not.
-
-    A station that closes finishes the orders that it has begun, so robots that queue there keep
-    its picker working. That takes hundreds of them to show.
+    That is so if hardly a task waits for a robot, or if the last doubling brought nothing and the
+    target is far, or if the last two brought nothing.
     """
-    if not (evaluator.operations and evaluator.operations.has_shifts) or ample <= robots:
-        return False
-    (before, noise), (after, more_noise) = (_figure(evaluator, n) for n in (robots, ample))
-    return evaluator.meets(ample) or before - after > noise + more_noise
-
-
-def _may_lack_robots(evaluator: Evaluator, robots: int) -> bool:
-    """Not if hardly a task waits for one. Of an order, a run tells that for its first pod only."""
-    if evaluator.operations or robots not in evaluator.runs:
+    run, late = evaluator.runs.get(robots), 1 - (evaluator.target.quantile or 0)
+    rarely_waits = (
+        run and run.wait_probability <= 0.01 * late and run.external_wait <= 1e-3 * run.turnover
+    )
+    if rarely_waits and not evaluator.operations:  # a run tells that only of an order's first pod
         return True
-    run, late = evaluator.runs[robots], 1 - (evaluator.target.quantile or 0)
-    return run.wait_probability > 0.01 * late or run.external_wait > 1e-3 * run.turnover
+    if not evaluator.runs and robots >= 2 * min(evaluator.verdicts.keys() - {0}) + 10:
+        min_stable_fleet(evaluator)  # which raises an error if none is stable
+    half = _half_as_large(evaluator, robots)
+    if not (half and _is_no_better(evaluator, robots, half)):
+        return False
+    (before, noise), (after, more_noise) = (_excess(evaluator, n) for n in (half, robots))
+    if after > 2 * (max(before - after, 0) + noise + more_noise):
+        return True
+    quarter = _half_as_large(evaluator, half)
+    return bool(quarter and _is_no_better(evaluator, half, quarter))
 
 
-def _lowest_point(evaluator: Evaluator, tried: list[int]) -> int:
-    """Under congestion, the best fleet can lie between two that were tried."""
-    best = min(tried[1:], key=lambda robots: _figure(evaluator, robots))
-    value, half_width = _figure(evaluator, tried[-1])
-    if value - half_width <= sum(_figure(evaluator, best)):
-        return best
-    low, high = tried[tried.index(best) - 1], tried[tried.index(best) + 1]
-    while high - low > 2 and not evaluator.meets(best):
-        probe = (low + best) // 2 if best - low > high - best else (best + high) // 2
-        if _figure(evaluator, probe) < _figure(evaluator, best):
-            best, probe = probe, best
-        low, high = (probe, high) if probe < best else (low, probe)
-    return best
+def _half_as_large(evaluator: Evaluator, robots: int) -> int | None:
+    """The largest stable fleet that was tried, of at most half so many robots."""
+    return max((fewer for fewer in evaluator.runs if 2 * fewer <= robots), default=None)
 
 
-def _figure(evaluator: Evaluator, robots: int) -> tuple[float, float]:
+def _is_no_better(evaluator: Evaluator, robots: int, fewer: int) -> bool:
+    """Whether a fleet does no better than a smaller one, by the target and by the mean.
+
+    A service level alone would not tell: it can stay at 0 while the backlog shrinks.
+    """
+    (before, noise), (after, more_noise) = (_excess(evaluator, n) for n in (fewer, robots))
+    if robots not in evaluator.runs:
+        return True
+    runs = evaluator.runs[fewer], evaluator.runs[robots]
+    seconds = runs[0].turnover - runs[1].turnover - sum(x.half_width["turnover"] for x in runs)
+    gain = before - after - noise - more_noise
+    return gain <= NO_GAIN * (1 + before) and seconds <= NO_GAIN * runs[0].turnover
+
+
+def _excess(evaluator: Evaluator, robots: int) -> tuple[float, float]:
     """The excess over the target and its half-width, from a run that is long enough to compare."""
     run = evaluator.refine(robots, 0.05)
     return evaluator.target.excess(run) if run else (math.inf, 0.0)
 
 
-def _unreachable(evaluator: Evaluator, robots: int) -> ValueError:
-    if (run := evaluator.refine(robots, RUN_PRECISION)) is None:
-        return UnstableError(f"in simulation, even a fleet of {robots:,} is unstable")
-    return causes.unreachable(evaluator.network, evaluator.target, run)
+def _about_the_best(evaluator: Evaluator, fleets: range, guess: int) -> int:
+    """Where no fleet was shown to meet the target: the smallest that is too close to call.
+
+    Raises:
+        UnstableError: If none was stable.
+        UnreachableTargetError: If even the best one misses the target.
+    """
+    if not evaluator.runs:
+        raise UnstableError(f"in simulation, even a fleet of {fleets[-1]:,} is unstable")
+    tried = {max(evaluator.runs), *(n for n, run in evaluator.runs.items() if run.reliable)}
+    best = min(sorted(tried), key=lambda robots: _excess(evaluator, robots))
+    if evaluator.verdict(best) is Verdict.MISSES:
+        evaluator.refine(best, RUN_PRECISION)
+        raise causes.unreachable(evaluator.network, evaluator.target, evaluator.runs[best])
+    # Without operations, the surrogate knows that fewer than its guess would miss.
+    fewest = 1 if evaluator.operations else min(guess, best)
+    candidates = range(best, fewest - 1, -fleets.step)[::-1]
+    found = _search.smallest(
+        lambda robots: evaluator.verdict(robots) is not Verdict.MISSES, candidates, guess
+    )
+    return found or best

@@ -1,12 +1,14 @@
 """The sequential test: its error rate on a queue with a closed form, and its budget."""
 
+from dataclasses import replace
+
 import pytest
 from scipy.optimize import brentq
 
 import rmfs_lib as rmfs
 from rmfs_lib.sizing import Target
 from rmfs_lib.sizing.budget import Budget, BudgetError
-from rmfs_lib.sizing.evaluator import Evaluator, StoppingRule, Verdict
+from rmfs_lib.sizing.evaluator import CONFIRM, Evaluator, Verdict
 from tests import oracles
 from tests.cases import line, trip
 
@@ -18,7 +20,7 @@ MEAN = 40 + oracles.erlang_c(8, 10) / (10 / 40 - 0.2)
 @pytest.mark.parametrize(("truth", "share"), [(P95, 0.95), (MEAN, None)])
 def test_a_fleet_right_on_the_target_is_seldom_said_to_meet_or_miss_it(truth, share):
     """Here any verdict is an error. One look at a 95% interval would give 5 in 100."""
-    rule = StoppingRule(0.015, widest=0.05)
+    rule = replace(CONFIRM, precision=0.015)
     verdicts = [
         Evaluator(QUEUE, Target(truth, share), rule=rule, seed=seed).verdict(10)
         for seed in range(100)

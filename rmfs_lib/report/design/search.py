@@ -15,7 +15,7 @@ from rmfs_lib.simulation.output_analysis import batch_means
 from rmfs_lib.simulation.run import Run
 from rmfs_lib.sizing import fluid
 from rmfs_lib.sizing.budget import Budget, BudgetError
-from rmfs_lib.sizing.evaluator import Evaluator, StoppingRule
+from rmfs_lib.sizing.evaluator import CONFIRM, Evaluator
 from rmfs_lib.sizing.surrogate import Surrogate
 
 FULL = 0.97  # the highest load of an option, unless the site already bears more
@@ -23,10 +23,6 @@ FEW = 3  # options in a list
 ABOVE = 1.05  # times the estimated fleet: the first that is tried
 MOST_SIZE = 60_000  # of all the networks that the surrogate sizes in one stage; see ``_size``
 RESOLUTION = 0.008  # of a large fleet
-# The cheapest of many designs is the likeliest to have been lucky, hence the larger clearance.
-RULE = StoppingRule(
-    0.005, widest=0.05, clearance=2, max_tasks=1_200_000, tasks_per_robot=10_000, one_sided=True
-)
 
 
 class Candidate(NamedTuple):
@@ -69,7 +65,8 @@ class Search:
 
     def start(self, part: str, share: float = 1.0) -> None:
         """Begin a stage, with that fraction of a part's budget."""
-        self.budget.tasks, self.budget.spent = share * self.plan.new_budget(part).tasks, 0.0
+        whole, budget = self.plan.new_budget(part), self.budget  # which the evaluators share
+        budget.tasks, budget.longest, budget.spent = share * whole.tasks, whole.longest, 0.0
         self._size_left = share * MOST_SIZE
 
     @property
@@ -91,7 +88,7 @@ class Search:
             evaluator = self.plan.rough(site.network(), day, self.budget)
         except ValueError:
             return None
-        evaluator.rule = RULE
+        evaluator.rule = CONFIRM
         self._size_left -= _size(evaluator.network) / 8  # building it takes time too
         network, target, peak = evaluator.network, self.plan.target, self._demand.peak / HOUR
         loads = utilisations(network, day)

@@ -18,10 +18,14 @@ MILLIONS = {
     "cheapest": 3.5,  # and half as much for the own dispatch rule, and for the other layout
     "remedies": 24,
 }
+# The tasks of one run, for the parts that need other runs than their stopping rule's.
+LONGEST = {"robots_with_margin": 700_000, "curve_with_chargers": 2_000_000}
+LONGEST |= dict.fromkeys(["what_if", "cheapest", "remedies"], 1_200_000)
 USUAL_RUN = 100_000  # tasks; a site whose shortest run is longer gets so many times as much,
 MOST_MILLIONS = 50  # up to this
 
 
 def budget(part: str, shortest_run: int) -> Budget:
     """A fresh one for that part."""
-    return Budget(1e6 * min(MILLIONS[part] * shortest_run / USUAL_RUN, MOST_MILLIONS))
+    millions = min(MILLIONS[part] * shortest_run / USUAL_RUN, MOST_MILLIONS)
+    return Budget(1e6 * millions, LONGEST.get(part))

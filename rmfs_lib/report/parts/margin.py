@@ -2,7 +2,6 @@
 
 import math
 from contextlib import suppress
-from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -11,11 +10,10 @@ from rmfs_lib.methods import stability
 from rmfs_lib.report.parts.day_plan import DayPlan
 from rmfs_lib.report.parts.plan import MOST_GROWTH, Plan
 from rmfs_lib.sizing.budget import Budget, BudgetError
-from rmfs_lib.sizing.evaluator import COMPARE, Evaluator, Verdict
-from rmfs_lib.sizing.search import rough_fleet
+from rmfs_lib.sizing.evaluator import Evaluator, Verdict
+from rmfs_lib.sizing.search import smallest_fleet
 from rmfs_lib.sizing.surrogate import ample_fleet
 
-RULE = replace(COMPARE, max_tasks=700_000, tasks_per_robot=5_000)
 FULL = 0.9  # a load at which a station is blamed, even if tasks are done before it
 
 
@@ -53,7 +51,6 @@ def margin(plan: Plan, growth: float) -> Margin:
 
 def _margin(plan: Plan, growth: float, budget: Budget) -> Margin:
     evaluator = plan.grown(growth, budget)
-    evaluator.rule = RULE
     near = round(plan.robots * (1 + growth))
     guess = plan.estimated(growth).fleet(plan.anchor.level, near) if plan.anchor else None
 
@@ -160,7 +157,7 @@ def _simulated(
         return growth, None
     near = round(plan.robots * (1 + growth))
     fleets = range(most, plan.robots - 1, -1 - near // 5)[::-1]
-    return growth, rough_fleet(grown(growth), fleets, round(1.5 * near))
+    return growth, smallest_fleet(grown(growth), fleets, round(1.5 * near))
 
 
 def _trusted(plan: Plan, growth: float) -> list[int]:

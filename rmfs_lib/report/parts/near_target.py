@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from rmfs_lib.report.parts.plan import Plan
 from rmfs_lib.simulation.run import Run
-from rmfs_lib.sizing.search import rough_fleet
+from rmfs_lib.sizing.search import smallest_fleet
 
 SLACK = 0.02  # of the service level, or as a fraction of a mean
 WORTH_TELLING = 0.1  # of the fleet, and at least two robots
@@ -24,6 +24,6 @@ def near_target(plan: Plan) -> Run | None:
         return None
     with plan.budget("near_target") as budget:
         evaluator = plan.rough(plan.network, plan.operations, budget, target)
-        if robots := rough_fleet(evaluator, range(1, most + 1), most):
+        if robots := smallest_fleet(evaluator, range(1, most + 1), most):
             return evaluator.runs[robots].with_deadline(plan.target.turnover)
     return None

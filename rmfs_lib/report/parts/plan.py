@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -27,7 +27,6 @@ from rmfs_lib.sizing.surrogate import Calibration, Surrogate
 from rmfs_lib.warehouse import Warehouse
 
 ROUGHLY = 0.03  # the precision of a mean that is only set beside the plan's
-CHARGING_TASKS = 2_000_000  # at most, for a point of the curve of a site with chargers
 LONG_BACKLOG = 25  # pods: with a coverage of 1%, a visit would serve a quarter more
 MOST_GROWTH = 63  # as a fraction of the demand
 ACTIVITIES = dict(zip(KINDS, ["being picked from", "being replenished", "charging"], strict=True))
@@ -239,10 +238,9 @@ class Plan:
         high = min(self.robots + max(3, self.robots // 4), checks.MAX_ROBOTS)
         runs = {n: run for n, run in self.evaluator.runs.items() if run.reliable}
         further = {max((low + self.robots) // 2, 1), (self.robots + high + 1) // 2, high}
+        # With chargers, a run must see many charges before it can be trusted.
         budget = self.new_budget("curve_with_chargers" if self.network.cycle else "curve")
         evaluator = self.rough(self.network, self.operations, budget)
-        if self.network.cycle:  # a run must see many charges before it can be trusted
-            evaluator.rule = replace(COMPARE, max_tasks=CHARGING_TASKS)
         with suppress(BudgetError):
             for robots in sorted(further - set(runs), reverse=True):
                 if (run := evaluator.refine(robots, ROUGHLY)) and run.reliable:

@@ -12,7 +12,7 @@ from rmfs_lib.report.parts.margin import Margin
 from rmfs_lib.report.parts.plan import Plan
 from rmfs_lib.sizing.budget import Budget
 from rmfs_lib.sizing.evaluator import Evaluator
-from rmfs_lib.sizing.search import rough_fleet
+from rmfs_lib.sizing.search import smallest_fleet
 from rmfs_lib.sizing.surrogate import Surrogate
 from rmfs_lib.warehouse import TRIP_FIELDS, Warehouse
 
@@ -72,9 +72,9 @@ def _change(
     else:
         evaluator.bias = plan.bias(budget)
         if (factor > 1) != (name in _HELP):  # a harder case needs no fewer robots
-            robots = rough_fleet(evaluator, range(base, most + 1), base + guess)
+            robots = smallest_fleet(evaluator, range(base, most + 1), base + guess)
         else:
-            robots = rough_fleet(evaluator, range(1, base), base + guess) or base
+            robots = smallest_fleet(evaluator, range(1, base), base + guess) or base
     return None if robots is None or robots > most else robots - base
 
 

@@ -7,7 +7,7 @@ from rmfs_lib.operations import Operations
 from rmfs_lib.report.parts.plan import ROUGHLY, Plan
 from rmfs_lib.simulation.run import Run
 from rmfs_lib.sizing.evaluator import Evaluator
-from rmfs_lib.sizing.search import rough_fleet
+from rmfs_lib.sizing.search import smallest_fleet
 from rmfs_lib.sizing.surrogate import Surrogate
 
 MOST_PODS = 1000  # in an order; larger ones take too long to simulate
@@ -47,4 +47,4 @@ def _fleet(plan: Plan, evaluator: Evaluator) -> int | None:
     if plan.anchor:
         guess = Surrogate(plan.network, plan.target, evaluator.operations).fleet(guess=plan.robots)
     more = range(plan.robots + 1, plan.reach + 1, 1 + plan.robots // 50)
-    return rough_fleet(evaluator, more, guess or round(1.1 * plan.robots))
+    return smallest_fleet(evaluator, more, guess or round(1.1 * plan.robots))

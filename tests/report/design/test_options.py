@@ -1,20 +1,19 @@
 import itertools
 import json
-from dataclasses import replace
 from functools import cache
 
 import pytest
 
 from rmfs_lib import Operations, UnstableError, Warehouse, report
 from rmfs_lib.report import text
-from rmfs_lib.report.design import search
 from rmfs_lib.report.design.designs import Site
 from rmfs_lib.report.design.options import Costs, options
 from rmfs_lib.report.inputs.scenario import Scenario
 from rmfs_lib.report.output import results_json
+from rmfs_lib.report.parts import budgets
 from rmfs_lib.report.parts.day_plan import DayPlan
 from rmfs_lib.report.parts.plan import Plan
-from rmfs_lib.simulation.experiment import Experiment
+from rmfs_lib.simulation.experiment import Effort, Experiment
 from rmfs_lib.sizing import Target
 from tests.cases import ROOT
 
@@ -32,7 +31,7 @@ SMALL = {
 
 @pytest.fixture(autouse=True)
 def short_runs(monkeypatch):
-    monkeypatch.setattr(search, "RULE", replace(search.RULE, max_tasks=200_000))
+    monkeypatch.setattr(budgets, "LONGEST", dict.fromkeys(budgets.LONGEST, 200_000))
     monkeypatch.setattr("rmfs_lib.sizing.evaluator.OVERHEAD", 20_000)
 
 
@@ -54,7 +53,7 @@ def interval(given, robots, tasks=60_000):
     """From the parameters alone, and with another seed than the search's."""
     scenario = Scenario.of(given)
     network, day = scenario.warehouse.network(), scenario.operations
-    run = Experiment(network, robots, 7, tasks, None, None, day).until()
+    run = Experiment(network, robots, Effort(tasks), day, seed=7).until()
     return Target(scenario.target_turnover, scenario.target_quantile).interval(run)
 
 
