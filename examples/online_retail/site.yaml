@@ -10,6 +10,7 @@
 name: Online Retail, 7 to 20 February 2011
 target_turnover: 30 min     # from an order's arrival to the end of its last pick
 target_quantile: 95%
+dispatch: random            # the paper's rule; with a log, the default is shortest-queue
 
 travel_scv: 0.1
 pick_scv: 0.4

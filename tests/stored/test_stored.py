@@ -44,7 +44,9 @@ def assert_kept(scenario, stored):
         else:
             assert now[name] == value, name
     if "assumed" in stored:
-        assert set(assumed(scenario)) & set(stored["parameters"]) == set(stored["assumed"])
+        # A dispatch rule that is no longer the default is kept as if it had been given.
+        changed = (set(assumed(scenario)) & set(stored["parameters"])) ^ set(stored["assumed"])
+        assert changed <= {"dispatch"}
 
 
 def keys(content, above=""):
@@ -74,7 +76,10 @@ def test_a_parameter_file_or_a_table_means_what_it_meant(path):
     for scenario, results in zip(
         found if isinstance(found, list) else [found], written, strict=True
     ):
-        assert_kept(scenario, load(results))
+        stored = load(results)
+        if "dispatch" in stored.get("assumed", ()):  # it then follows today's default
+            del stored["parameters"]["dispatch"]
+        assert_kept(scenario, stored)
 
 
 @pytest.mark.parametrize("path", sorted(FOLDER.glob("*/paper.results.json")), ids=label)

@@ -6,6 +6,7 @@ from typing import Any
 
 from rmfs_lib.floor import Floor, GridFloor
 from rmfs_lib.reading.logs.headings import counts_pods
+from rmfs_lib.report.inputs.demand import usual_dispatch
 from rmfs_lib.report.inputs.floor_plan import possible_layouts
 from rmfs_lib.report.inputs.parameters import ALL_PARAMETERS, CUTOFF_QUANTILE
 from rmfs_lib.report.inputs.scenario import Scenario
@@ -26,6 +27,7 @@ def defaults(given: Collection[str]) -> dict[str, Any]:
     kind = GridFloor if "floor_plan" in given else Floor
     of_floor = {field.name: field.default for field in dataclasses.fields(kind)}
     values = {name: of_floor.get(name, entry.default) for name, entry in ALL_PARAMETERS.items()}
+    values["dispatch"] = usual_dispatch(given, equal_shares="pick_shares" not in given)
     if "cutoffs" in given:  # a target_turnover then says that they are not the target
         values["target_turnover"] = None
         values["target_quantile"] = None if "target_turnover" in given else CUTOFF_QUANTILE

@@ -9,6 +9,7 @@ from typing import Any
 from rmfs_lib import checks
 from rmfs_lib._frozen import FrozenMap
 from rmfs_lib.operations import HOUR, Operations, Orders
+from rmfs_lib.operations.day import RANDOM, SHORTEST_QUEUE
 from rmfs_lib.operations.week import days_text
 from rmfs_lib.reading.logs.calendar import Calendar
 from rmfs_lib.reading.logs.headings import ROLES, Wanted, counts_pods
@@ -28,6 +29,14 @@ _REPLACES = {
         "which gives the orders an hour, each of one pod unless order_sizes says otherwise",
     ),
 }
+_OF_A_REAL_SITE = (
+    "order_log",
+    "profile",
+    "order_sizes",
+    "open_stations",
+    "working_days",
+    "pod_coverage",
+)
 _FIXED_PILE_ON = "stands for a fixed pile-on, and cannot be given with pod_coverage"
 
 
@@ -119,6 +128,11 @@ class Day:
         if self.log:
             values |= {"order_log": str(self.log), "lines_per_pod": LOG["lines_per_pod"].default}
         return values | dict(self.log_options)
+
+
+def usual_dispatch(given: Collection[str], *, equal_shares: bool) -> str:
+    """The rule beside these parameters: a real site's software balances equal stations."""
+    return SHORTEST_QUEUE if equal_shares and set(given) & set(_OF_A_REAL_SITE) else RANDOM
 
 
 def _orders(log: Path, options: Mapping[str, Any]) -> Orders:

@@ -64,7 +64,7 @@ DAY = {
     "profile": Parameter(None, "1/h", "orders an hour from each time of day on"),
     "order_sizes": Parameter(None, "", "for each number of pods, its fraction of the orders"),
     "open_stations": Parameter(None, "", "picking stations that take orders from each time on"),
-    "dispatch": Parameter("random", "", "how an order gets its station; or shortest-queue"),
+    "dispatch": Parameter(None, "", "how an order gets its station: random or shortest-queue"),
     "working_days": Parameter(None, "", "the days on which stations open; all if empty"),
     "cutoffs": Parameter(None, "", "for each last time of ordering, the time by which to pick"),
     "pod_coverage": Parameter(None, "", "probability that a pod holds a given line's product"),

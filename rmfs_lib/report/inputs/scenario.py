@@ -8,8 +8,9 @@ from typing import Any
 from rmfs_lib import checks
 from rmfs_lib._frozen import FrozenMap
 from rmfs_lib.operations import Operations
+from rmfs_lib.operations.open_stations import are_equal
 from rmfs_lib.report.inputs import floor_plan
-from rmfs_lib.report.inputs.demand import Day
+from rmfs_lib.report.inputs.demand import Day, usual_dispatch
 from rmfs_lib.report.inputs.floor_plan import FloorPlan
 from rmfs_lib.report.inputs.parameters import (
     CUTOFF_QUANTILE,
@@ -49,8 +50,12 @@ class Scenario:
         )
         if by_cutoffs := "cutoffs" in names and "target_turnover" not in names:
             quantile = CUTOFF_QUANTILE if quantile is None else quantile
-        day = Day.of({field: given.pop(field) for field in DAY if field in given}, given)
+        of_day = {field: given.pop(field) for field in DAY if field in given}
         warehouse, plan = floor_plan.warehouse(given)
+        if of_day and "dispatch" not in of_day:
+            in_use = [field for field, value in of_day.items() if value]
+            of_day["dispatch"] = usual_dispatch(in_use, equal_shares=are_equal(warehouse.shares))
+        day = Day.of(of_day, names)
         warehouse = day.fitted(warehouse) if day else warehouse
         for layout in floor_plan.possible_layouts(warehouse):  # the report needs each to be valid
             warehouse.replace(layout=layout).network()

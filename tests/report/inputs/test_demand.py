@@ -187,6 +187,22 @@ def test_the_papers_dispatch_alone_is_no_day():
     assert Scenario.of({"dispatch": "random"}).operations is None
 
 
+@pytest.mark.parametrize(
+    ("given", "rule"),
+    [
+        ({"profile": "06:00=100; 18:00=0"}, "shortest-queue"),
+        ({"order_sizes": "3=1"}, "shortest-queue"),
+        ({"open_stations": "06:00=2; 22:00=0"}, "shortest-queue"),
+        ({"pod_coverage": "1%", "pick_shares": "0.5, 0.5"}, "shortest-queue"),
+        ({"pod_coverage": "1%", "pick_shares": "0.7, 0.3"}, "random"),
+        ({"order_sizes": "3=1", "pick_shares": "0.7, 0.3"}, "random"),
+        ({"order_sizes": "3=1", "dispatch": "random"}, "random"),
+    ],
+)
+def test_a_real_site_balances_its_stations_unless_their_shares_differ(given, rule):
+    assert Scenario.of(given).operations.dispatch == rule
+
+
 IN_UTC = """Order,Time,Lines,State
 1,2024-07-01T22:10Z,2,sold
 2,2024-07-01T22:40Z,3,sold

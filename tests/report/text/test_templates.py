@@ -58,6 +58,7 @@ CASES = {
         "cutoffs": "01:00=02:00",
         "order_sizes": "1=0.5; 3=0.5",
         "pod_coverage": "1%",
+        "dispatch": "random",
     },
     "weekend": {"orders_per_hour": 20, "working_days": "Mon-Sat", "target_turnover": "3 h"},
     "both": SMALL | {"orders_per_hour": 30, "cutoffs": "16:00=16:00"},
