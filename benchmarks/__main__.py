@@ -15,6 +15,7 @@ NAMES = (
     "accuracy",
     "default",
     "scaling",
+    "sizes",
     "orders",
     "floor",
     "report",
