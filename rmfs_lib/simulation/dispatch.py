@@ -51,7 +51,7 @@ def send_robot(
     r = dispatcher.idle[clocks.sent & (len(dispatcher.idle) - 1)]
     clocks.sent += 1
     robot = state.robots[r]
-    robot.station, robot.lines, robot.counts = s, 0, False
+    robot.station, robot.lines = s, 0
     _count_inbound(day, dispatcher, s, 1)
     if begins:
         _join(day, dispatcher, robot, r, clocks.oldest, now)
@@ -61,6 +61,9 @@ def send_robot(
     if rules.max_lines > 1:
         _join_own_lines(day, dispatcher, rng, robot, r, now)
         _join_new_orders(day, dispatcher, rng, robot, r, now)
+    # A visit can mix a log's lines with uncounted ones. It counts if a random line of it does.
+    line = int(rng.random() * robot.lines) if len(day.log) and robot.lines > 1 else 0
+    robot.counts = _counts(day, dispatcher.visits[r, line])
     backlog.pop_started(dispatcher, s)
     while clocks.oldest < clocks.drawn and order_of(dispatcher, clocks.oldest).has_station:
         clocks.oldest += 1
@@ -243,7 +246,6 @@ def _join(
     order.unstarted -= 1
     dispatcher.visits[r, robot.lines] = number
     robot.lines += 1
-    robot.counts |= _counts(day, number)
     tallies.add_to_hours(day, dispatcher.hours, BACKLOG, order.arrived, now)
 
 

@@ -70,7 +70,7 @@ ROBOT = np.dtype(
         ("first_battery", "i8"),  # that at the start
         ("station", "u4"),  # to which the dispatcher has sent it
         ("lines", "i2"),  # that its pod serves there
-        ("counts", "i2"),  # unless they all come before or after a log
+        ("counts", "i2"),  # unless they come before or after a log
     ]
 )
 SHARED_NODE = np.dtype([("progress", "f8"), ("updated", "f8"), ("size", "i4"), ("head", "i4")])

@@ -37,6 +37,7 @@ def test_a_log_of_whole_weeks_needs_the_same_fleet_from_any_weekday_and_when_rep
     for run in others:
         assert run.on_time() == pytest.approx(first.on_time(), abs=0.01)
         assert run.turnover == pytest.approx(first.turnover, rel=0.015)
+        assert run.lines_per_visit == pytest.approx(first.lines_per_visit, rel=0.005)
         assert run.by_hour.backlog.sum() == pytest.approx(first.by_hour.backlog.sum(), rel=0.02)
     assert len({rmfs.size_fleet(PAPER, quantile=0.9, operations=day).robots for day in days}) == 1
 
