@@ -1,5 +1,6 @@
 """The working days of a week, and the carrier's cut-offs on them."""
 
+import itertools
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -127,7 +128,7 @@ class Week(NamedTuple):
         """A period in pieces: the time at which each ends, and how many stations are open."""
         ends, counts = self._timetable(stations).spans()
         days = np.arange(self.period // DAY)[:, None]
-        begun_on = (days - (ends <= self.night[1])) % 7
+        begun_on = np.where(ends <= self.night[1], days - 1, days) % 7
         return (DAY * days + ends).ravel(), (np.take(self.working, begun_on) * counts).ravel()
 
     def last_starts(self, stations: int) -> Floats:
@@ -162,13 +163,12 @@ class Week(NamedTuple):
 
         One that falls in the hours of a shift from the day before needs that day to be working.
         """
-        closing = self.night[0]
-        return [
-            (day, time)
-            for day in range(7)
-            for time in self.cutoffs or ()
-            if self.working[day - (_seconds("cutoffs", time) <= closing)]
-        ]
+        found = []
+        for day, time in itertools.product(range(7), self.cutoffs or ()):
+            shift_began = day - 1 if _seconds("cutoffs", time) <= self.night[0] else day
+            if self.working[shift_began % 7]:
+                found.append((day, time))
+        return found
 
     def due_times(self) -> Floats:
         """A row for each cut-off, with its time and that by which its orders must be picked.

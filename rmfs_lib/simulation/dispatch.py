@@ -149,8 +149,10 @@ def _shortest_queue(
         if load <= fewest and (
             dispatcher.stations[s].unstarted or (waiting and _takes_orders(day, dispatcher, s, now))
         ):
-            ties *= load == fewest
-            dispatcher.tied[ties], fewest, ties = s, load, ties + 1
+            if load < fewest:
+                fewest, ties = load, 0
+            dispatcher.tied[ties] = s
+            ties += 1
     if not ties:
         return NOBODY, False
     s = dispatcher.tied[int(rng.random() * ties) if ties > 1 else 0]
@@ -255,8 +257,8 @@ def _join_from_heap(
 ) -> None:
     number = dispatcher.heaps[robot.station, place] >> 1
     _join(day, dispatcher, robot, r, number, now)
-    is_spent = order_of(dispatcher, number).unstarted < day.rules[0].entries
-    dispatcher.heaps[robot.station, place] += is_spent
+    if day.rules[0].max_lines > 1 or not order_of(dispatcher, number).unstarted:
+        dispatcher.heaps[robot.station, place] += 1  # all that this entry stands for has started
     dispatcher.stations[robot.station].unstarted -= 1
     dispatcher.clocks[0].unstarted -= 1
 

@@ -87,24 +87,23 @@ def with_operations(
         clock.now = min(now, clocks.until)
         if now >= clocks.until:
             break
-        dispatching = wake < robot.when
-        if dispatching:
+        own = tally if robot.counts else discarded
+        if wake < robot.when:
             r = dispatch.send_robot(day, dispatcher, state, tally, rng, demand)
             if r == NOBODY:
                 continue
-            robot = state.robots[r]
-        own = tally if robot.counts else discarded
-        if dispatching:
+            own = tally if state.robots[r].counts else discarded
             at_work = _start_visit(model, state, own, dispatcher, r)
-        elif robot.event == PICKED or robot.place == POOL:
-            if robot.event == PICKED or robot.inner < 0:
-                dispatch.finish_lines(day, dispatcher, tally, robot, r, model.unit)
+        elif robot.event == PICKED:
+            dispatch.finish_lines(day, dispatcher, tally, robot, r, model.unit)
             robot.event = ARRIVES
-            if robot.place == POOL:
-                done += _rest(state, own, day, dispatcher, r)
-                if clocks.returned == day.rules[0].replay_tasks:
-                    _replay(state, tally, day, dispatcher)
-                continue
+        elif robot.place == POOL:
+            if robot.inner < 0:  # it has passed no station
+                dispatch.finish_lines(day, dispatcher, tally, robot, r, model.unit)
+            done += _rest(state, own, day, dispatcher, r)
+            if clocks.returned == day.rules[0].replay_tasks:
+                _replay(state, tally, day, dispatcher)
+            continue
         elif not movement.serve(model, state, own, day.ways, rng, r):
             continue
         movement.drive_on(model, state, own, day.ways, rng, r, at_work)
