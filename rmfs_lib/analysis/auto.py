@@ -5,6 +5,7 @@ The simulator is imported only where it is needed, since most answers do without
 
 from rmfs_lib.analysis.analytic import Analytic
 from rmfs_lib.methods import stability
+from rmfs_lib.methods.refined.stable_fleet import by_formula
 from rmfs_lib.paper.network import Network
 from rmfs_lib.results import Caveat, Result
 
@@ -39,11 +40,11 @@ class Auto:
         Raises:
             UnstableError: If no fleet is stable.
         """
-        from rmfs_lib.simulation import stable_fleet
-
-        robots = stable_fleet.by_formula(self.network)
+        robots = by_formula(self.network)
         if robots:
             return robots, stability.traffic_caveats(self.network, robots)
+        from rmfs_lib.simulation import stable_fleet
+
         return stable_fleet.smallest(self.network)
 
     def analyse(self, robots: int) -> tuple[Result, list[Caveat]]:

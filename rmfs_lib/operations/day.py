@@ -147,6 +147,12 @@ class Operations:
         """Pods in an order, on average."""
         return math.fsum(pods * share for pods, share in self.sizes.items())
 
+    @property
+    def batch_factor(self) -> float:
+        """How much batch arrivals lengthen every queue: the mean place of a pod in its order."""
+        squares = sum(pods**2 * share for pods, share in self.sizes.items())
+        return (squares / self.mean_pods + 1) / 2
+
     @cached_property
     def week(self) -> Week:
         """The open hours and the cut-offs, from Monday or from a log's first day on."""
@@ -176,6 +182,11 @@ class Operations:
     def full_visit(self) -> int:
         """The lines in a visit when the backlog is as long as it may be. 1 without pile-on."""
         return min(self.max_lines_per_visit, 1 + int((self.pod_coverage or 0) * MAX_BACKLOG))
+
+    @property
+    def may_gather_backlog(self) -> bool:
+        """Whether each order that joins a visit brings its station more visits, and so more orders."""
+        return bool(self.pod_coverage and self.dispatch == RANDOM and self.mean_pods > 1)
 
     @property
     def item(self) -> str:

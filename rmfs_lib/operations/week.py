@@ -112,6 +112,10 @@ class Week(NamedTuple):
         return WEEK if self.has_days_off else DAY
 
     @property
+    def period_name(self) -> str:
+        return "week" if self.has_days_off else "day"
+
+    @property
     def night(self) -> tuple[float, float]:
         """The clock times at which the longest closure begins and ends, or midnight if it is short.
 

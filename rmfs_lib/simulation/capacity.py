@@ -11,13 +11,11 @@ from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from rmfs_lib import _progress
 from rmfs_lib.methods import stability
-from rmfs_lib.operations import DAY, Operations
+from rmfs_lib.operations import DAY, Operations, bounds
 from rmfs_lib.operations.day import RANDOM, checked_operations
-from rmfs_lib.operations.open_stations import are_equal, can_reroute
 from rmfs_lib.paper.network import Network, checked_network
 from rmfs_lib.paper.product_form import ClosedNetwork
 from rmfs_lib.results import Caveat
@@ -133,9 +131,9 @@ def _estimates(
         Destinations.of(network, operations)  # which refuses what has no meaning for this network
     network = network.for_fleet(robots)
     operations = operations if _bears_on_capacity(operations) else None
-    most = _upper_bound(network, robots, operations)
+    most = bounds.upper_bound(network, robots, operations)
     if not has_product_form(network, robots, operations):
-        least = min(_open_throughput(network, robots, operations), most)
+        least = min(significant(bounds.open_throughput(network, robots, operations)), most)
         between = 2 / (1 / least + 1 / most) if least else most
         yield Capacity(between, SAFETY * least, most)
     parts = _parts(network, robots, operations)
@@ -145,40 +143,6 @@ def _estimates(
         yield Capacity(*(float(min(rate + k * half_width, most)) for k in (0, -2, 2)))
         if half_width <= 1e-6 * rate:
             break
-
-
-def _upper_bound(network: Network, robots: int, operations: Operations | None) -> float:
-    """The asymptotic bounds: the bottleneck's, and that of robots which never queue."""
-    if operations is None:
-        return stability.bound(network, robots)
-    if operations.dispatch != RANDOM or operations.has_shifts:  # near stations may get more
-        return operations.ceiling(network)
-    return stability.bound(operations.per_line(network), robots)
-
-
-def _open_throughput(network: Network, robots: int, operations: Operations | None) -> float:
-    """The rate at which the open network would hold so many robots on average, or 0 if unknown.
-
-    A closed network does better, since its queues cannot outgrow the fleet. Each queue is taken as
-    that of an M/M/1 station, lengthened by batch arrivals and by the largest scv.
-    """
-    day, ends = operations or Operations(), network.stops_clock > 0
-    alike = are_equal(network.means[ends]) and are_equal(network.servers[ends])
-    if network.has_speed or not can_reroute(network) or not (alike or day.dispatch == RANDOM):
-        return 0.0
-    scv = max([1, *(node.scv for node in network.visited if node.is_station)])
-    lengthening, per_line = batch_means.batch_factor(operations) * scv, day.per_line(network)
-
-    def throughput(routed: Network) -> float:
-        def excess(rate: float) -> float:
-            loads = rate / routed.ceilings
-            return rate * routed.demands.sum() + lengthening * np.sum(loads / (1 - loads)) - robots
-
-        most = min(2 * robots / routed.demands.sum(), (1 - 1e-9) * routed.ceiling)
-        return significant(brentq(excess, 0, most, xtol=1e-12 * most))
-
-    levels = day.staffing(network).items()
-    return sum(share * throughput(day.routed(per_line, stations)) for stations, share in levels)
 
 
 def _parts(
@@ -209,13 +173,15 @@ def _runs(
     """The saturated throughput and its half-width, from one run as it doubles in length."""
     if has_product_form(network, robots, operations):
         yield from itertools.repeat((ClosedNetwork(network, robots).throughput[robots], 0.0))
-    relaxation, full = 5.0 * robots, operations.full_visit if operations else 1  # a few round trips
+        return
+    day = operations or Operations()
+    relaxation, full = 5.0 * robots, day.full_visit  # a few round trips
     if operations and operations.pod_coverage:
         # However small the coverage, visits are full. A larger one fills them from fewer lines.
         coverage = min(max(operations.pod_coverage, full / FULL_BACKLOG), 1)
         operations = operations.replace(pod_coverage=coverage, max_lines_per_visit=full)
         relaxation = full * (relaxation + 1 / coverage)
-    relaxation += 4 * (batch_means.batch_factor(operations) - 1)  # and a few orders
+    relaxation += 4 * (day.batch_factor - 1)  # and a few orders
     visits = significant(1 + network.visits.sum() / full)  # of a task
     for node, ratio in zip(network.nodes, network.visits, strict=True):
         frequency, seconds = rare_events.long_stays(node, ratio)

@@ -222,7 +222,7 @@ def queue_relaxation(
         alone = ClosedNetwork(day.routed(network), robots).throughput[robots]
         alone = min(alone * sum(day.staffing(network).values()), most)
         single = max(single, batch_means.pile_on_relaxation_time(network, day, alone, most))
-    return significant(batch_means.batch_factor(operations) * single)
+    return significant(day.batch_factor * single)
 
 
 def least_tasks(network: Network, operations: Operations | None, room: float) -> int:

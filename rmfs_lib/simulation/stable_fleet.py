@@ -8,9 +8,8 @@ from typing import Any
 from rmfs_lib import _progress, _search, checks
 from rmfs_lib.methods import stability
 from rmfs_lib.methods.refined import early_release
-from rmfs_lib.methods.refined.validity import Validity
 from rmfs_lib.methods.stability import UnstableError
-from rmfs_lib.operations import DAY, Operations, Timetable
+from rmfs_lib.operations import Operations, bounds
 from rmfs_lib.paper.network import Network
 from rmfs_lib.paper.product_form import MARGIN
 from rmfs_lib.paper.solver import PaperSolver
@@ -23,27 +22,6 @@ from rmfs_lib.simulation.model import significant
 EFFORT = 2.4e8  # visits for each fleet on the way, at most
 RESOLUTION = 100  # a smallest fleet is sought to one robot in so many
 LARGE_FLEET_EFFORT = 3e7  # for one of more robots than that, which need not be exact
-
-
-def by_formula(network: Network) -> int | None:
-    """The refined method's smallest stable fleet, if no error within its range would change it.
-
-    Raises:
-        UnstableError: If a bound shows that no fleet is stable.
-    """
-    stability.check_bounds(network)
-    validity = Validity(network)
-    if validity.of_capacity(checks.MAX_ROBOTS):
-        return None
-    try:
-        robots = stability.smallest_stable_fleet(network, early_release.solver)
-    except UnstableError:
-        return None
-    for fleet in range(max(robots - 1, 1), robots + 1):
-        most = early_release.solver(network.for_fleet(fleet), fleet).capacity[fleet]
-        if validity.of_verdict(fleet, most):
-            return None
-    return robots
 
 
 def smallest(
@@ -115,7 +93,7 @@ def _searched(
         return False
 
     reason = f"in simulation, more robots do not help enough, up to the limit of {largest:,}"
-    none_will_do = _no_fleet(network, operations, reason)
+    none_will_do = bounds.no_fleet(network, operations, reason)
     step = 1 if jams else 1 + guess // (3 * RESOLUTION)
     stride = 1 + guess // 50 // step
     with _progress.bar("seeking the smallest stable fleet", unit=" fleets") as advance:
@@ -156,28 +134,7 @@ def check_stations(network: Network, operations: Operations | None) -> None:
     Destinations.of(network, operations)  # which refuses what has no meaning for this network
     if (load := operations.load(network)) >= 1 - MARGIN:
         reason = f"that is {load:.0%} of the stations' capacity in the open hours"
-        raise _no_fleet(network, operations, f"{reason}, so more robots would not help")
-
-
-def _no_fleet(network: Network, operations: Operations | None, reason: str) -> UnstableError:
-    if operations is None:
-        return stability.no_fleet(network, reason)
-    tasks, reasons = operations.task_rate(network.arrival_rate) * operations.week.period, [reason]
-    node = next(iter(operations.routed(operations.per_line(network)).bottlenecks), None)
-    if node:
-        reasons.append(f"the bottleneck is {node!r}")
-    if isinstance(operations.open_stations, Timetable):
-        share = operations.open_stations.mean / len(network.done_after)
-        reasons.append(f"the stations are open for {share:.0%} of the day")
-    if operations.week.has_days_off:
-        reasons.append(f"{sum(operations.week.working)} of 7 days are working days")
-    period = _period(operations)
-    problem = f"no fleet can clear a mean {period}'s {tasks:,.0f} tasks in a {period}"
-    return UnstableError(f"{problem}: {'; '.join(reasons)}", node=node)
-
-
-def _period(operations: Operations) -> str:
-    return "day" if operations.week.period == DAY else "week"
+        raise bounds.no_fleet(network, operations, f"{reason}, so more robots would not help")
 
 
 def unstable(
@@ -200,7 +157,7 @@ def unstable(
         too_few = 0 if network.has_speed else too_few  # robots may jam, and fewer be the cure
         cure = partial(smallest, network, None, executor, too_few, effort)
         return stability.unstable(network, robots, found.rate, cure)
-    period, seconds = _period(operations), operations.week.period
+    period, seconds = operations.week.period_name, operations.week.period
     even = f", even with {operations.full_visit:,} a visit" if operations.pod_coverage else ""
     problem = (
         f"unstable: {stability.fleet(robots)} can clear {found.rate * seconds:,.0f} tasks a "

@@ -6,6 +6,7 @@ from functools import partial
 
 from rmfs_lib import _search, checks
 from rmfs_lib._frozen import FrozenMap
+from rmfs_lib.methods.refined.stable_fleet import by_formula
 from rmfs_lib.methods.stability import UnstableError
 from rmfs_lib.operations import HOUR
 from rmfs_lib.operations.day import Operations, checked_operations
@@ -102,7 +103,7 @@ def smallest_fleet(evaluator: Evaluator, fleets: range, guess: int) -> int | Non
 def min_stable_fleet(evaluator: Evaluator) -> int:
     """By the refined method under steady demand, and by simulation where that cannot tell."""
     network, operations, executor = evaluator.network, evaluator.operations, evaluator.executor
-    robots = None if operations else stable_fleet.by_formula(network)
+    robots = None if operations else by_formula(network)
     if robots:
         return robots
     # Half the offered load is too few even if only the near stations are used.

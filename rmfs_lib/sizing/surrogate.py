@@ -22,7 +22,6 @@ from rmfs_lib.operations import Operations
 from rmfs_lib.paper.network import Network
 from rmfs_lib.results import Result
 from rmfs_lib.simulation.model import significant
-from rmfs_lib.simulation.output_analysis.batch_means import batch_factor
 from rmfs_lib.sizing.answers import Sizing, Target
 
 # One queue for all would be a bound, but a far one: a robot picks its station before the drive.
@@ -36,7 +35,8 @@ class Surrogate:
     def __init__(
         self, network: Network, target: Target, operations: Operations | None = None
     ) -> None:
-        self.target, self._batch_factor = target.as_turnover(operations), batch_factor(operations)
+        self.target = target.as_turnover(operations)
+        self._batch_factor = operations.batch_factor if operations else 1.0
         self._own_picks = 0.0  # the time that an order's last pod waits for its others
         if operations:
             staffing = operations.staffing(network)

@@ -11,7 +11,6 @@ from rmfs_lib.paper.network import Network
 from rmfs_lib.report.design.designs import SHORTEST, Design, Site
 from rmfs_lib.report.parts.plan import Plan
 from rmfs_lib.report.parts.stations import ceilings, utilisations
-from rmfs_lib.simulation.output_analysis import batch_means
 from rmfs_lib.simulation.run import Run
 from rmfs_lib.sizing import fluid
 from rmfs_lib.sizing.budget import Budget, BudgetError
@@ -193,7 +192,7 @@ class Search:
         counts = {"picking": design.stations, "replenishment": design.replenishers, "charging": 1}
         loads = {kind: load if load < 1 else FULL for kind, load in built.loads.items()}
         queueing = sum(counts[kind] * load / (1 - load) for kind, load in loads.items())
-        factor = batch_means.batch_factor(built.evaluator.operations)
+        factor = (built.evaluator.operations or Operations()).batch_factor
         ample = 1.5 * (busy + 2 * factor * queueing) + 10 * factor
         if math.isfinite(guess):
             ample = max(ample, 1.5 * guess)

@@ -278,8 +278,8 @@ class Plan:
     @property
     def may_load_stations_unevenly(self) -> bool:
         """Whether orders that join a visit bring their station more visits, and so more orders."""
-        day, several = self.operations or Operations(), self.warehouse.pick_stations > 1
-        return bool(day.pod_coverage and day.dispatch == "random" and day.mean_pods > 1 and several)
+        day = self.operations or Operations()
+        return day.may_gather_backlog and self.warehouse.pick_stations > 1
 
     def trips_to_picker(self) -> tuple[float, float]:
         """The mean trip to a pod and that on to a picker, with the recommended fleet."""

@@ -43,14 +43,6 @@ def relaxation_time(network: Network, robots: int, capacity: float) -> float:
     return max(*times, queue_relaxation_time(network, capacity))
 
 
-def batch_factor(operations: Operations | None) -> float:
-    """How much batch arrivals lengthen every queue: the mean place of a pod in its order."""
-    if operations is None:
-        return 1.0
-    squares = sum(pods**2 * share for pods, share in operations.sizes.items())
-    return (squares / operations.mean_pods + 1) / 2
-
-
 def queue_relaxation_time(network: Network, capacity: float) -> float:
     """That of the external queue: how many tasks a typical busy period holds."""
     load = network.arrival_rate / capacity

@@ -68,7 +68,7 @@ def summarise(
     # If waiting is rare, the batches cannot show its spread, and a run can miss three busy periods.
     # A slow station draws one out, to between the backlog's relaxation time and its own.
     # The turnover time's batches show that station's fluctuations already.
-    batch_factor = batch_means.batch_factor(operations)
+    batch_factor = operations.batch_factor if operations else 1.0
     backlog = (
         batch_factor * batch_means.queue_relaxation_time(network, capacity) if relaxation else 0.0
     )

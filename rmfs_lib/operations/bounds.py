@@ -1,0 +1,63 @@
+"""What a fleet can do at most and at least under operations, by arithmetic alone."""
+
+import numpy as np
+from scipy.optimize import brentq
+
+from rmfs_lib.methods import stability
+from rmfs_lib.methods.stability import UnstableError
+from rmfs_lib.operations.day import RANDOM, Operations
+from rmfs_lib.operations.open_stations import are_equal, can_reroute
+from rmfs_lib.operations.timetable import Timetable
+from rmfs_lib.paper.network import Network
+
+
+def upper_bound(network: Network, robots: int, operations: Operations | None) -> float:
+    """The asymptotic bounds: the bottleneck's, and that of robots which never queue."""
+    if operations is None:
+        return stability.bound(network, robots)
+    if operations.dispatch != RANDOM or operations.has_shifts:  # near stations may get more
+        return operations.ceiling(network)
+    return stability.bound(operations.per_line(network), robots)
+
+
+def open_throughput(network: Network, robots: int, operations: Operations | None) -> float:
+    """The rate at which the open network would hold so many robots on average, or 0 if unknown.
+
+    A closed network does better, since its queues cannot outgrow the fleet. Each queue is taken as
+    that of an M/M/1 station, lengthened by batch arrivals and by the largest scv.
+    """
+    day, ends = operations or Operations(), network.stops_clock > 0
+    alike = are_equal(network.means[ends]) and are_equal(network.servers[ends])
+    if network.has_speed or not can_reroute(network) or not (alike or day.dispatch == RANDOM):
+        return 0.0
+    scv = max([1, *(node.scv for node in network.visited if node.is_station)])
+    lengthening, per_line = day.batch_factor * scv, day.per_line(network)
+
+    def throughput(routed: Network) -> float:
+        def excess(rate: float) -> float:
+            loads = rate / routed.ceilings
+            return rate * routed.demands.sum() + lengthening * np.sum(loads / (1 - loads)) - robots
+
+        most = min(2 * robots / routed.demands.sum(), (1 - 1e-9) * routed.ceiling)
+        return float(brentq(excess, 0, most, xtol=1e-12 * most))
+
+    levels = day.staffing(network).items()
+    return sum(share * throughput(day.routed(per_line, stations)) for stations, share in levels)
+
+
+def no_fleet(network: Network, operations: Operations | None, reason: str) -> UnstableError:
+    """The error for a demand that no fleet can meet, with what the operations add to the reason."""
+    if operations is None:
+        return stability.no_fleet(network, reason)
+    tasks, reasons = operations.task_rate(network.arrival_rate) * operations.week.period, [reason]
+    node = next(iter(operations.routed(operations.per_line(network)).bottlenecks), None)
+    if node:
+        reasons.append(f"the bottleneck is {node!r}")
+    if isinstance(operations.open_stations, Timetable):
+        share = operations.open_stations.mean / len(network.done_after)
+        reasons.append(f"the stations are open for {share:.0%} of the day")
+    if operations.week.has_days_off:
+        reasons.append(f"{sum(operations.week.working)} of 7 days are working days")
+    period = operations.week.period_name
+    problem = f"no fleet can clear a mean {period}'s {tasks:,.0f} tasks in a {period}"
+    return UnstableError(f"{problem}: {'; '.join(reasons)}", node=node)
