@@ -28,7 +28,8 @@ def open_throughput(network: Network, robots: int, operations: Operations | None
     """
     day, ends = operations or Operations(), network.stops_clock > 0
     alike = are_equal(network.means[ends]) and are_equal(network.servers[ends])
-    if network.has_speed or not can_reroute(network) or not (alike or day.dispatch == RANDOM):
+    shares_are_known = not day.may_gather_backlog if day.dispatch == RANDOM else alike
+    if network.has_speed or not (shares_are_known and can_reroute(network)):
         return 0.0
     scv = max([1, *(node.scv for node in network.visited if node.is_station)])
     lengthening, per_line = day.batch_factor * scv, day.per_line(network)

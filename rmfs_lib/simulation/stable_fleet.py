@@ -64,7 +64,12 @@ def _searched(
     jams = network.has_speed
     # Otherwise the capacity rises to a bound that the demand is known to be under.
     may_level_off = jams or bool(
-        operations and (network.has_traffic or operations.ceiling(network) == math.inf)
+        operations
+        and (
+            network.has_traffic
+            or operations.may_gather_backlog
+            or operations.ceiling(network) == math.inf
+        )
     )
     # Highly variable times hide what more robots bring, until there are many more than their scv.
     telling = 4 * (1 + max(node.scv for node in network.visited))
@@ -82,7 +87,8 @@ def _searched(
         return capacity.measure(network, robots, precision=0.02, **options)
 
     def keeps_up(robots: int) -> bool:
-        if stability.keeps_up(network, checked(robots).rate):
+        found = checked(robots)
+        if found.low > 0 and stability.keeps_up(network, found.rate):  # not by an upper bound alone
             return True
         if may_level_off and robots >= max(telling, 2 * guess):
             high = measured(robots).high

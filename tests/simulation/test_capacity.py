@@ -92,3 +92,10 @@ def test_an_order_of_a_million_pods_is_picked_like_any_other():
     log = rmfs.Orders([0, 60, 300 * 86_400], [1_000_000, 1, 1])
     run = rmfs.simulate(network, 30, operations=BALANCED.replace(orders=log), tasks=1000, seed=1)
     assert run.by_day.turnover[0] == pytest.approx(10 * 1_000_000 / 2, rel=0.001)
+
+
+def test_a_backlog_that_gathers_at_one_station_is_unstable_however_well_a_run_begins():
+    network = rmfs.Warehouse(pick_stations=12, orders_per_hour=1500).network()
+    day = Operations(pod_coverage=0.3, order_sizes={3: 1}, dispatch="random")
+    with pytest.raises(rmfs.UnstableError):
+        rmfs.simulate(network, 200, operations=day, tasks=10_000, seed=1)
