@@ -21,7 +21,8 @@ from rmfs_lib.sizing.surrogate import Surrogate, useful_fleets
 
 RUN_PRECISION = 0.01  # of the recommended fleet's mean turnover time
 STABILITY_VISITS = 6e6  # for each fleet, on the way to the smallest stable one
-RESOLUTION = 500  # a larger fleet than this is sought to one robot in so many
+FLEETS_APART = 500  # a larger fleet than this is sought to one robot in so many
+UNSTABLE_TRIES = 8  # fleets, after which it is asked whether any is stable
 NO_GAIN = 0.005  # by which doubling the fleet may still improve a figure that has levelled off
 
 
@@ -64,15 +65,14 @@ def search(evaluator: Evaluator, precision: float = RUN_PRECISION) -> Sizing:
     """
     stable_fleet.check_stations(evaluator.network, evaluator.operations)
     network, guess = evaluator.network, _first_guess(evaluator)
-    step = 1 if network.has_speed else 1 + guess // RESOLUTION
-    fleets = range(network.largest_fleet(checks.MAX_ROBOTS), 0, -step)[::-1]
     while True:
-        robots = smallest_fleet(evaluator, fleets, guess) or _about_the_best(
-            evaluator, fleets, guess
-        )
+        step = _step(network, guess)
+        fleets = range(network.largest_fleet(checks.MAX_ROBOTS), 0, -step)[::-1]
+        robots = smallest_fleet(evaluator, fleets, guess)
+        robots = robots or _about_the_best(evaluator, fleets, guess)
         verdict = evaluator.verdict(robots)
         evaluator.refine(robots, precision)
-        if evaluator.verdict(robots) is verdict:
+        if evaluator.verdict(robots) is verdict and step <= _step(network, robots):
             break
         guess = robots
     confirmed = verdict is Verdict.MEETS
@@ -81,6 +81,11 @@ def search(evaluator: Evaluator, precision: float = RUN_PRECISION) -> Sizing:
     return Sizing(
         robots, not confirmed or fewer is not Verdict.MISSES, confirmed, evaluator.target, runs
     )
+
+
+def _step(network: Network, robots: int) -> int:
+    """How far apart the fleets of about this size are tried. A jam may leave few that will do."""
+    return 1 if network.has_speed else 1 + robots // FLEETS_APART
 
 
 def smallest_fleet(evaluator: Evaluator, fleets: range, guess: int) -> int | None:
@@ -140,8 +145,9 @@ def _fastest_fleet(evaluator: Evaluator) -> int:
 def _more_will_not_do(evaluator: Evaluator, robots: int) -> bool:
     """Whether no larger fleet can meet the target, given that this one does not.
 
-    That is so if hardly a task waits for a robot, or if the last doubling brought nothing and the
-    target is far, or if the last two brought nothing.
+    That is so if hardly a task waits for a robot, or if the last doubling did harm. Once the fleet
+    can keep the bottleneck busy twice over, it is also so if the last doubling brought nothing and
+    the target is far, or if the last two brought nothing.
     """
     run, late = evaluator.runs.get(robots), 1 - (evaluator.target.quantile or 0)
     rarely_waits = (
@@ -149,16 +155,27 @@ def _more_will_not_do(evaluator: Evaluator, robots: int) -> bool:
     )
     if rarely_waits and not evaluator.operations:  # a run tells that only of an order's first pod
         return True
-    if not evaluator.runs and robots >= 2 * min(evaluator.verdicts.keys() - {0}) + 10:
-        min_stable_fleet(evaluator)  # which raises an error if none is stable
-    half = _half_as_large(evaluator, robots)
-    if not (half and _is_no_better(evaluator, robots, half)):
+    if not evaluator.runs:
+        return len(evaluator.verdicts) == 1 + UNSTABLE_TRIES and not _has_stable_fleet(evaluator)
+    network, half = evaluator.network, _half_as_large(evaluator, robots)
+    is_ample = robots >= 2 * network.ceiling * network.demands.sum()
+    may_do_harm = network.has_traffic or network.has_speed
+    if not (half and (is_ample or may_do_harm) and _is_no_better(evaluator, robots, half)):
         return False
     (before, noise), (after, more_noise) = (_excess(evaluator, n) for n in (half, robots))
+    if not is_ample:
+        return after - before > noise + more_noise
     if after > 2 * (max(before - after, 0) + noise + more_noise):
         return True
     quarter = _half_as_large(evaluator, half)
     return bool(quarter and _is_no_better(evaluator, half, quarter))
+
+
+def _has_stable_fleet(evaluator: Evaluator) -> bool:
+    try:
+        return bool(min_stable_fleet(evaluator))
+    except UnstableError:
+        return False
 
 
 def _half_as_large(evaluator: Evaluator, robots: int) -> int | None:
@@ -194,7 +211,8 @@ def _about_the_best(evaluator: Evaluator, fleets: range, guess: int) -> int:
         UnreachableTargetError: If even the best one misses the target.
     """
     if not evaluator.runs:
-        raise UnstableError(f"in simulation, even a fleet of {fleets[-1]:,} is unstable")
+        enough = min_stable_fleet(evaluator)  # whose own error names the cause, if there is none
+        raise UnstableError(f"simulation confirms no stable fleet, not even one of {enough:,}")
     tried = {max(evaluator.runs), *(n for n, run in evaluator.runs.items() if run.reliable)}
     best = min(sorted(tried), key=lambda robots: _excess(evaluator, robots))
     if evaluator.verdict(best) is Verdict.MISSES:

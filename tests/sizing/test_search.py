@@ -70,3 +70,21 @@ def test_congestion_does_not_mislead_the_search():
 def test_a_bad_target_is_named(bad):
     with pytest.raises(ValueError, match=next(iter(bad))):
         rmfs.size_fleet(COMBI, **{"turnover": 120} | bad)
+
+
+def test_a_service_level_that_is_flat_for_small_fleets_does_not_end_the_search():
+    """An order of 40 pods just before the cut-off needs many robots at once, or none will help."""
+    site = rmfs.Warehouse(pick_stations=1, pickers_per_station=20, replenishment_share=0)
+    week = rmfs.Operations(
+        profile={"00:00": 0.1, "15:58": 3, "16:00": 0.1},
+        order_sizes={40: 1},
+        open_stations={"06:00": 1, "22:00": 0},
+        working_days="Mon-Fri",
+        cutoffs={"16:00": "16:05"},
+    )
+    assert rmfs.size_fleet(site.network(), quantile=0.98, operations=week).robots in (12, 13)
+
+
+def test_a_small_fleet_is_found_to_the_robot_after_a_large_first_guess(monkeypatch):
+    monkeypatch.setattr("rmfs_lib.sizing.search._first_guess", lambda _: 2000)
+    assert rmfs.size_fleet(COMBI, turnover=120).robots == 18
