@@ -1,7 +1,7 @@
 """The values that a planner left out, and that the answer rests on all the same."""
 
 import dataclasses
-from collections.abc import Collection
+from collections.abc import Mapping
 from typing import Any
 
 from rmfs_lib.floor import Floor, GridFloor
@@ -22,12 +22,14 @@ def assumed(scenario: Scenario) -> list[str]:
     return [name for name in ALL_PARAMETERS if values.get(name) is not None and name not in known]
 
 
-def defaults(given: Collection[str]) -> dict[str, Any]:
+def defaults(given: Mapping[str, Any]) -> dict[str, Any]:
     """What is filled in beside these parameters. A floor's defaults depend on its kind."""
     kind = GridFloor if "floor_plan" in given else Floor
     of_floor = {field.name: field.default for field in dataclasses.fields(kind)}
     values = {name: of_floor.get(name, entry.default) for name, entry in ALL_PARAMETERS.items()}
-    values["dispatch"] = usual_dispatch(given, equal_shares="pick_shares" not in given)
+    shares = given.get("pick_shares")  # as a results.json lists them
+    is_listed = isinstance(shares, list) and all(isinstance(x, int | float) for x in shares)
+    values["dispatch"] = usual_dispatch(given, given["pick_shares"] if is_listed else [])
     if "cutoffs" in given:  # a target_turnover then says that they are not the target
         values["target_turnover"] = None
         values["target_quantile"] = None if "target_turnover" in given else CUTOFF_QUANTILE

@@ -1,8 +1,9 @@
 """A scenario's ``Operations``, and the parameters from which they came."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from rmfs_lib import checks
 from rmfs_lib._frozen import FrozenMap
 from rmfs_lib.operations import HOUR, Operations, Orders
 from rmfs_lib.operations.day import RANDOM, SHORTEST_QUEUE
+from rmfs_lib.operations.open_stations import are_equal
 from rmfs_lib.operations.week import days_text
 from rmfs_lib.reading.logs.calendar import Calendar
 from rmfs_lib.reading.logs.headings import ROLES, Wanted, counts_pods
@@ -29,14 +31,7 @@ _REPLACES = {
         "which gives the orders an hour, each of one pod unless order_sizes says otherwise",
     ),
 }
-_OF_A_REAL_SITE = (
-    "order_log",
-    "profile",
-    "order_sizes",
-    "open_stations",
-    "working_days",
-    "pod_coverage",
-)
+_OF_A_REAL_SITE = ("order_log", "profile", "order_sizes", "open_stations", "working_days")
 _FIXED_PILE_ON = "stands for a fixed pile-on, and cannot be given with pod_coverage"
 
 
@@ -130,9 +125,12 @@ class Day:
         return values | dict(self.log_options)
 
 
-def usual_dispatch(given: Collection[str], *, equal_shares: bool) -> str:
+def usual_dispatch(given: Mapping[str, Any], shares: Sequence[float]) -> str:
     """The rule beside these parameters: a real site's software balances equal stations."""
-    return SHORTEST_QUEUE if equal_shares and set(given) & set(_OF_A_REAL_SITE) else RANDOM
+    coverage = given.get("pod_coverage")
+    has_pile_on = isinstance(coverage, Real) and coverage != 0
+    is_real = has_pile_on or any(field in given for field in _OF_A_REAL_SITE)
+    return SHORTEST_QUEUE if is_real and are_equal(shares) else RANDOM
 
 
 def _orders(log: Path, options: Mapping[str, Any]) -> Orders:

@@ -59,7 +59,8 @@ def _values(
     entries: Sequence[Entry], source: str, folder: Path, doubt_points: bool = False
 ) -> Values:
     values: Values = {}
-    defaults = assumptions.defaults({entry.label for entry in entries if entry.value is not None})
+    given = {entry.label: entry.value for entry in entries if entry.value is not None}
+    defaults = assumptions.defaults(given)
     left_out = set()
     for entry in entries:
         where = f"{source}, {entry.place}" if entry.place else source

@@ -8,7 +8,6 @@ from typing import Any
 from rmfs_lib import checks
 from rmfs_lib._frozen import FrozenMap
 from rmfs_lib.operations import Operations
-from rmfs_lib.operations.open_stations import are_equal
 from rmfs_lib.report.inputs import floor_plan
 from rmfs_lib.report.inputs.demand import Day, usual_dispatch
 from rmfs_lib.report.inputs.floor_plan import FloorPlan
@@ -53,8 +52,7 @@ class Scenario:
         of_day = {field: given.pop(field) for field in DAY if field in given}
         warehouse, plan = floor_plan.warehouse(given)
         if of_day and "dispatch" not in of_day:
-            in_use = [field for field, value in of_day.items() if value]
-            of_day["dispatch"] = usual_dispatch(in_use, equal_shares=are_equal(warehouse.shares))
+            of_day["dispatch"] = usual_dispatch(of_day, warehouse.shares)
         day = Day.of(of_day, names)
         warehouse = day.fitted(warehouse) if day else warehouse
         for layout in floor_plan.possible_layouts(warehouse):  # the report needs each to be valid

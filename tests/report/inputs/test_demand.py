@@ -4,6 +4,7 @@ import csv
 import json
 import re
 
+import numpy as np
 import openpyxl
 import pytest
 import yaml
@@ -191,7 +192,9 @@ def test_the_papers_dispatch_alone_is_no_day():
     ("given", "rule"),
     [
         ({"profile": "06:00=100; 18:00=0"}, "shortest-queue"),
+        ({"profile": np.full(24, 100.0)}, "shortest-queue"),
         ({"order_sizes": "3=1"}, "shortest-queue"),
+        ({"pod_coverage": 0}, "random"),
         ({"open_stations": "06:00=2; 22:00=0"}, "shortest-queue"),
         ({"pod_coverage": "1%", "pick_shares": "0.5, 0.5"}, "shortest-queue"),
         ({"pod_coverage": "1%", "pick_shares": "0.7, 0.3"}, "random"),
