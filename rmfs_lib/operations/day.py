@@ -185,7 +185,7 @@ class Operations:
 
     @property
     def may_gather_backlog(self) -> bool:
-        """Whether each order that joins a visit brings its station more visits, and so more orders."""
+        """Whether an order that joins a visit brings its station more visits, and so orders."""
         return bool(self.pod_coverage and self.dispatch == RANDOM and self.mean_pods > 1)
 
     @property

@@ -21,7 +21,9 @@ def clearing_rate(network: Network, operations: Operations, share: float) -> flo
     times = np.arange(STEP / 2, 2 * WEEK + (WEEK if log is None else log.days * DAY), STEP)
     if log is not None and operations.replay:
         work, counted = (
-            np.bincount(((WEEK + x.times) // STEP).astype(int), x.pods, len(times))[: len(times)]
+            np.bincount(((WEEK + x.times) // STEP).astype(int), x.pods, len(times))[
+                : len(times)
+            ].astype(float)
             for x in (operations.replay, log)
         )
     else:
