@@ -121,6 +121,7 @@ class Experiment:
     Attributes:
         effort: As given. A test that wants a longer run may replace it.
         stable: False if the effort is too small to tell.
+        tasks_needed: About how many a run must have to be trusted, at the least.
 
     Raises:
         UnstableError: If the fleet is clearly unstable.
@@ -145,6 +146,7 @@ class Experiment:
         most = found.hoped_for(network.arrival_rate)
         slowed = congestion.at_work(network, robots)  # near enough for planning the run
         queues = queue_relaxation(slowed, robots, operations, most)
+        self.tasks_needed = batch_means.RELIABLE * queues
         room = limit if sequential else ROOM
         relaxation = max(queues, _daily_relaxation(network, operations, room))
         if operations and operations.orders is not None:

@@ -155,11 +155,19 @@ class Evaluator:
         trial = self._experiments[robots] = experiment.Experiment(
             network, robots, effort, operations, seed=self.seed, executor=self.executor
         )
+        if self._needs_proof_only and trial.tasks_needed > limit:
+            self.verdicts[robots] = Verdict.UNDECIDED
+            return
         self._go_on(robots, self._excess_width, self._futile)
         within_reach = max(limit + 1, self.runs[robots].tasks_needed) <= self._last_resort
         if self.verdicts[robots] is Verdict.UNDECIDED and within_reach:
             trial.effort = effort._replace(tasks=self._last_resort)
             self._go_on(robots, self._excess_width, self._futile)
+
+    @property
+    def _needs_proof_only(self) -> bool:
+        """Whether a run is of use only if it meets the target: no budget goes on anything less."""
+        return bool(self.budget) and not self.rule.by_estimate
 
     @property
     def _last_resort(self) -> int:
@@ -200,12 +208,14 @@ class Evaluator:
         excess, width = self.target.excess(run)
         if excess > 2 * width or self.target.is_far_exceeded(run):
             return True
-        limit = self._limits[run.robots]
-        if self.rule.by_estimate or run.tasks < min(LONG_TASKS, 0.3 * limit):
+        if self.rule.by_estimate:
             return False
-        if run.tasks_needed > 1.5 * max(limit, self._last_resort):  # it will never be reliable
-            return True
+        limit = self._limits[run.robots]
         done = min(run.tasks / limit, 1)
         # The upper end after the longest run, if the rest of it is luckier than 19 in 20.
         at_best = excess + width * (math.sqrt(done) - 0.84 * math.sqrt(1 - done))
-        return run.reliable and width <= NARROW and (at_best > 0 or done == 1)
+        never_reliable = run.tasks_needed > 1.5 * max(limit, self._last_resort)
+        if self._needs_proof_only:
+            return never_reliable or at_best > 0
+        telling = run.reliable and width <= NARROW and (at_best > 0 or done == 1)
+        return run.tasks >= LONG_TASKS and (never_reliable or telling)

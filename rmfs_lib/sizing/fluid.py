@@ -5,8 +5,10 @@ After a night or a weekend, that rate can be far above any hour's demand.
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rmfs_lib import _search
+from rmfs_lib._frozen import Floats
 from rmfs_lib.operations import DAY, WEEK, Operations, Timetable
 from rmfs_lib.paper.network import Network
 
@@ -20,12 +22,7 @@ def clearing_rate(network: Network, operations: Operations, share: float) -> flo
     # The first week is a warm-up, and the last gives the orders before it their time.
     times = np.arange(STEP / 2, 2 * WEEK + (WEEK if log is None else log.days * DAY), STEP)
     if log is not None and operations.replay:
-        work, counted = (
-            np.bincount(((WEEK + x.times) // STEP).astype(int), x.pods, len(times))[
-                : len(times)
-            ].astype(float)
-            for x in (operations.replay, log)
-        )
+        work, counted = (_by_step(x.times, x.pods, len(times)) for x in (operations.replay, log))
     else:
         profile = operations.profile
         work = profile.at(times) if isinstance(profile, Timetable) else np.ones(len(times))
@@ -43,3 +40,8 @@ def clearing_rate(network: Network, operations: Operations, share: float) -> flo
         return bool(late.sum() > (1 - share) * counted.sum())
 
     return mean * (1 + _search.most_growth(too_slow, MOST_GROWTH, precision=0.01, step=0.5))
+
+
+def _by_step(times: Floats, pods: ArrayLike, steps: int) -> Floats:
+    """The pods that come in each of so many steps, from a week before the log on."""
+    return np.histogram(WEEK + times, steps, (0, steps * STEP), weights=pods)[0].astype(float)
