@@ -24,7 +24,8 @@ DAYS = {"random": RANDOM, "shortest-queue": RANDOM.replace(dispatch="shortest-qu
 
 
 def on_one_core(day: rmfs.Operations | None, robots: int, tasks: int) -> rmfs.Run:
-    with ThreadPoolExecutor(1) as pool:
+    short = warnings.catch_warnings(action="ignore", category=rmfs.ShortRunWarning)
+    with short, ThreadPoolExecutor(1) as pool:
         return rmfs.simulate(
             SITE.network(), robots, operations=day, seed=1, tasks=tasks, executor=pool
         )
@@ -42,7 +43,7 @@ def peer(day: rmfs.Operations) -> tuple[int, float]:
 
 
 def replay(days: int) -> tuple[int, float]:
-    """Sixteen replays of a log with 2,000 orders a day."""
+    """Sixteen times the pods of a log with 2,000 orders a day."""
     rng = np.random.default_rng(days)
     log = rmfs.Orders(rng.uniform(0, days * DAY, 2000 * days), rng.integers(1, 6, 2000 * days))
     return ours(rmfs.Operations(orders=log), 16 * int(log.pods.sum()))
@@ -63,8 +64,7 @@ def by_turns(
 
 def piled(day: rmfs.Operations, coverage: float, robots: int) -> tuple[int, float]:
     """Lines, and the lines that wait on average."""
-    with warnings.catch_warnings(action="ignore", category=rmfs.ShortRunWarning):
-        run = on_one_core(day.replace(pod_coverage=coverage), robots, TASKS)
+    run = on_one_core(day.replace(pod_coverage=coverage), robots, TASKS)
     return run.tasks, run.by_hour.backlog.mean()
 
 

@@ -6,8 +6,9 @@ doubling length narrow them. Their seed is fixed, so that no user's seed decides
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +31,8 @@ PRECISION = 0.001  # of ``max_arrival_rate``
 MOST_VISITS = 1e9  # a load still undecided by then is within about 0.03% of 1
 FIRST_VISITS = 2e7  # that a first run may take, however little effort is granted
 SAFETY = 0.8  # of the open network's throughput, below which that is trusted as a bound
-LONGEST_DAY = 5_000_000  # tasks; the switches between shifts hardly matter in a longer one
+# The tasks of a day from which its shifts are first measured one by one, and from which only so.
+LONG_DAY, LONGEST_DAY = 100_000, 5_000_000
 FULL_BACKLOG = 500  # lines that fill a visit, at most, where only full visits are measured
 
 
@@ -136,31 +138,38 @@ def _estimates(
         least = min(significant(bounds.open_throughput(network, robots, operations)), most)
         between = 2 / (1 / least + 1 / most) if least else most
         yield Capacity(between, SAFETY * least, most)
-    parts = _parts(network, robots, operations)
+    narrowing = partial(_narrowing, robots=robots, most=most, effort=effort, executor=executor)
+    if not (operations and operations.has_shifts):
+        yield from narrowing([(1.0, network, operations)])
+        return
+    daily = operations.replace(working_days=None)
+    always, levels = daily.replace(open_stations=None), operations.staffing(network).items()
+    shifts = [(share, operations.routed(network, stations), always) for stations, share in levels]
+    tasks = DAY * stability.bound(network, robots)
+    # With pile-on, whole days would count the orders that were begun before closing as overtime.
+    if operations.pod_coverage or not operations.open_stations or tasks > LONGEST_DAY:
+        yield from narrowing(shifts)
+        return
+    # Each shift on its own is sooner simulated, but misses that robots charge after closing.
+    if tasks > LONG_DAY:
+        yield from (found._replace(high=most) for found in itertools.islice(narrowing(shifts), 1))
+    yield from narrowing([(sum(operations.week.working) / 7, network, daily)])
+
+
+def _narrowing(
+    parts: Sequence[tuple[float, Network, Operations | None]],
+    robots: int,
+    most: float,
+    effort: float,
+    executor: Executor | None,
+) -> Iterator[Capacity]:
+    """The mean capacity over fractions of the time, each with its network and its operations."""
     runs = [_runs(part, robots, own, effort / len(parts), executor) for _, part, own in parts]
     for found in zip(*runs, strict=False):
         rate, half_width = np.array([share for share, *_ in parts]) @ found
         yield Capacity(*(float(min(rate + k * half_width, most)) for k in (0, -2, 2)))
         if half_width <= 1e-6 * rate:
             break
-
-
-def _parts(
-    network: Network, robots: int, operations: Operations | None
-) -> list[tuple[float, Network, Operations | None]]:
-    """Fractions of the time, each with the network and the operations that stand for it.
-
-    Whole days are simulated where they can be, since robots also charge while stations are closed.
-    With pile-on each shift counts on its own, or its begun orders would count as overtime.
-    """
-    if not (operations and operations.has_shifts):
-        return [(1.0, network, operations)]
-    daily = operations.replace(working_days=None)
-    tasks = DAY * stability.bound(network, robots)
-    if operations.open_stations and not operations.pod_coverage and tasks <= LONGEST_DAY:
-        return [(sum(operations.week.working) / 7, network, daily)]
-    always, levels = daily.replace(open_stations=None), operations.staffing(network).items()
-    return [(share, operations.routed(network, stations), always) for stations, share in levels]
 
 
 def _runs(

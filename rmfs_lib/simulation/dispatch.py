@@ -40,7 +40,9 @@ def send_robot(
     shift = dispatcher.cursors[SHIFT]
     while now >= shift.midnight + day.shifts[shift.span].end:
         backlog.advance(shift, day.shifts)
-    if rules.shortest_queue:
+    if not waiting and dispatcher.stations[clocks.latest_station].unstarted == clocks.unstarted:
+        s, begins = clocks.latest_station, False  # no other can use a robot
+    elif rules.shortest_queue:
         s, begins = _shortest_queue(day, dispatcher, rng, waiting, now)
     else:
         s, begins = _oldest_line(day, dispatcher, rng, waiting, now)

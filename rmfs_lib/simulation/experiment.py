@@ -32,6 +32,7 @@ RELAXATION_WEEKS = 0.2  # the same with days off: a week of warm-up, and batches
 # The fewest: 18 days, 8 weeks or 4 replays.
 FEWEST_DAYS, FEWEST_WEEKS, FEWEST_REPLAYS = 0.1, 0.043, 4
 
+HUGE_DAY = 500_000  # tasks, from which a day varies so little that it counts as a week does
 CHECKING = 1 / 6  # of a run's most visits, which may go into the check of stability
 FEWEST_VISITS = 2e6  # that the check gets beside a shorter run
 
@@ -245,7 +246,9 @@ def _daily_relaxation(network: Network, operations: Operations | None, room: flo
     tasks = operations.week.period * operations.task_rate(network.arrival_rate)
     usual, fewest = RELAXATION_DAYS, FEWEST_DAYS
     if operations.week.period > DAY:
-        usual, fewest = RELAXATION_WEEKS, FEWEST_WEEKS
+        usual = RELAXATION_WEEKS
+    if operations.week.period > DAY or tasks > HUGE_DAY:
+        fewest = FEWEST_WEEKS
     affordable = max(room / (2.5 * batch_means.RELIABLE), fewest * tasks)
     return significant(min(usual * tasks, affordable))
 

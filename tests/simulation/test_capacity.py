@@ -99,3 +99,14 @@ def test_a_backlog_that_gathers_at_one_station_is_unstable_however_well_a_run_be
     day = Operations(pod_coverage=0.3, order_sizes={3: 1}, dispatch="random")
     with pytest.raises(rmfs.UnstableError):
         rmfs.simulate(network, 200, operations=day, tasks=10_000, seed=1)
+
+
+def test_a_large_sites_shifts_are_measured_alone_first_but_not_held_against_it(simulated):
+    # The chargers do 7,200 tasks an hour, and also work off the queue that a shift leaves.
+    site = rmfs.Warehouse(pick_stations=40, chargers=10, charge_time=1000, tasks_per_charge=200)
+    day = Operations(open_stations={"08:00": 40, "16:00": 0}, dispatch="shortest-queue")
+    open_hours = 8 * 7200 / 86_400
+    few = capacity.check(site.network().replace(arrival_rate=0.9 * open_hours), 500, day)
+    assert few.low > 0.9 * open_hours and simulated[-1].step_tasks == 1
+    more = capacity.check(site.network().replace(arrival_rate=1.15 * open_hours), 500, day)
+    assert more.low > 1.15 * open_hours
