@@ -5,7 +5,6 @@ The simulator is imported only where it is needed, since most answers do without
 
 from rmfs_lib.analysis.analytic import Analytic
 from rmfs_lib.methods import stability
-from rmfs_lib.methods.refined.stable_fleet import by_formula
 from rmfs_lib.paper.network import Network
 from rmfs_lib.results import Caveat, Result
 
@@ -40,6 +39,8 @@ class Auto:
         Raises:
             UnstableError: If no fleet is stable.
         """
+        from rmfs_lib.methods.refined.stable_fleet import by_formula
+
         robots = by_formula(self.network)
         if robots:
             return robots, stability.traffic_caveats(self.network, robots)

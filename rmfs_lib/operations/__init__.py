@@ -2,7 +2,7 @@
 
 ``week`` has working days and cut-offs, ``replay`` gives a log its warm-up, ``growth`` enlarges one,
 ``open_stations`` routes tasks to the stations that are open, and ``invented`` makes a log up.
-``bounds`` has what arithmetic tells of a fleet's capacity.
+``open_network`` gives a low estimate of a fleet's capacity.
 """
 
 from rmfs_lib.operations.day import DISPATCH_RULES, Operations

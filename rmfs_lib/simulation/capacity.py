@@ -15,8 +15,9 @@ import numpy as np
 
 from rmfs_lib import _progress
 from rmfs_lib.methods import stability
-from rmfs_lib.operations import DAY, Operations, bounds
+from rmfs_lib.operations import DAY, Operations
 from rmfs_lib.operations.day import RANDOM, checked_operations
+from rmfs_lib.operations.open_network import open_throughput
 from rmfs_lib.paper.network import Network, checked_network
 from rmfs_lib.paper.product_form import ClosedNetwork
 from rmfs_lib.results import Caveat
@@ -133,9 +134,9 @@ def _estimates(
         Destinations.of(network, operations)  # which refuses what has no meaning for this network
     network = network.for_fleet(robots)
     operations = operations if _bears_on_capacity(operations) else None
-    most = bounds.upper_bound(network, robots, operations)
+    most = _upper_bound(network, robots, operations)
     if not has_product_form(network, robots, operations):
-        least = min(significant(bounds.open_throughput(network, robots, operations)), most)
+        least = min(significant(open_throughput(network, robots, operations)), most)
         between = 2 / (1 / least + 1 / most) if least else most
         yield Capacity(between, SAFETY * least, most)
     narrowing = partial(_narrowing, robots=robots, most=most, effort=effort, executor=executor)
@@ -154,6 +155,15 @@ def _estimates(
     if tasks > LONG_DAY:
         yield from (found._replace(high=most) for found in itertools.islice(narrowing(shifts), 1))
     yield from narrowing([(sum(operations.week.working) / 7, network, daily)])
+
+
+def _upper_bound(network: Network, robots: int, operations: Operations | None) -> float:
+    """The asymptotic bounds: the bottleneck's, and that of robots which never queue."""
+    if operations is None:
+        return stability.bound(network, robots)
+    if operations.dispatch != RANDOM or operations.has_shifts:  # near stations may get more
+        return operations.ceiling(network)
+    return stability.bound(operations.per_line(network), robots)
 
 
 def _narrowing(

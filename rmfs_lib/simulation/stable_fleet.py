@@ -9,7 +9,7 @@ from rmfs_lib import _progress, _search, checks
 from rmfs_lib.methods import stability
 from rmfs_lib.methods.refined import early_release
 from rmfs_lib.methods.stability import UnstableError
-from rmfs_lib.operations import Operations, bounds
+from rmfs_lib.operations import Operations, Timetable
 from rmfs_lib.paper.network import Network
 from rmfs_lib.paper.product_form import MARGIN
 from rmfs_lib.paper.solver import PaperSolver
@@ -99,7 +99,7 @@ def _searched(
         return False
 
     reason = f"in simulation, more robots do not help enough, up to the limit of {largest:,}"
-    none_will_do = bounds.no_fleet(network, operations, reason)
+    none_will_do = _no_fleet(network, operations, reason)
     step = 1 if jams else 1 + guess // (3 * RESOLUTION)
     stride = 1 + guess // 50 // step
     with _progress.bar("seeking the smallest stable fleet", unit=" fleets") as advance:
@@ -140,7 +140,25 @@ def check_stations(network: Network, operations: Operations | None) -> None:
     Destinations.of(network, operations)  # which refuses what has no meaning for this network
     if (load := operations.load(network)) >= 1 - MARGIN:
         reason = f"that is {load:.0%} of the stations' capacity in the open hours"
-        raise bounds.no_fleet(network, operations, f"{reason}, so more robots would not help")
+        raise _no_fleet(network, operations, f"{reason}, so more robots would not help")
+
+
+def _no_fleet(network: Network, operations: Operations | None, reason: str) -> UnstableError:
+    """The error for a demand that no fleet can meet, with what the operations add to the reason."""
+    if operations is None:
+        return stability.no_fleet(network, reason)
+    tasks, reasons = operations.task_rate(network.arrival_rate) * operations.week.period, [reason]
+    node = next(iter(operations.routed(operations.per_line(network)).bottlenecks), None)
+    if node:
+        reasons.append(f"the bottleneck is {node!r}")
+    if isinstance(operations.open_stations, Timetable):
+        share = operations.open_stations.mean / len(network.done_after)
+        reasons.append(f"the stations are open for {share:.0%} of the day")
+    if operations.week.has_days_off:
+        reasons.append(f"{sum(operations.week.working)} of 7 days are working days")
+    period = operations.week.period_name
+    problem = f"no fleet can clear a mean {period}'s {tasks:,.0f} tasks in a {period}"
+    return UnstableError(f"{problem}: {'; '.join(reasons)}", node=node)
 
 
 def unstable(

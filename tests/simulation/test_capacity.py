@@ -54,7 +54,8 @@ def test_a_fleet_does_at_least_what_arithmetic_promises(seed):
     network, robots, day = random_site(seed)
     bounds = capacity.measure(network, robots, day, precision=np.inf)
     measured = capacity.measure(network, robots, day, precision=0.03)
-    assert 0 < bounds.low <= capacity.SAFETY * measured.rate * 1.05
+    assert bounds.low <= capacity.SAFETY * measured.rate * 1.05
+    assert bounds.low > 0 or day.may_gather_backlog
 
 
 @pytest.mark.parametrize(
