@@ -55,15 +55,16 @@ class Replication:
 
         tally = Tally(self.totals[row], self.seconds[row], self.histogram[row], self.detail, log)
         common, goal = (model, self.state, tally, self.rng, self.demand), self.tasks + tasks
-        if day is None:
+        if day is None or self.dispatcher is None:
             self.tasks += event_loop.steady(*common, tasks)
-        discarded = tally._replace(totals=tally.totals.copy(), seconds=tally.seconds.copy())
-        while day and self.dispatcher:
-            left = goal - self.tasks
-            self.tasks += event_loop.with_operations(*common, left, day, self.dispatcher, discarded)
-            if not self.dispatcher.clocks["needs_room"][0]:
-                break
-            self.dispatcher = dispatch_state.enlarged(self.dispatcher)
+        else:
+            discarded = tally._replace(totals=tally.totals.copy(), seconds=tally.seconds.copy())
+            while True:
+                orders = day, self.dispatcher, discarded
+                self.tasks += event_loop.with_operations(*common, goal - self.tasks, *orders)
+                if not self.dispatcher.clocks["needs_room"][0]:
+                    break
+                self.dispatcher = dispatch_state.enlarged(self.dispatcher)
         clock = self.state.clock[0]
         replayed = day.log["time"][-2] + DAY if day and len(day.log) else 0
         self.horizon = max(self.horizon, clock["now"], clock["arrival"], replayed)
