@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from rmfs_lib._frozen import Floats
 from rmfs_lib.operations import DAY, HOUR, WEEK, Operations, Orders, Timetable
+from rmfs_lib.operations.day import SHORTEST_QUEUE
 from rmfs_lib.operations.replay import Replay
 from rmfs_lib.paper.network import Network
 from rmfs_lib.paper.product_form import ClosedNetwork
@@ -150,7 +151,7 @@ def compile_day(
         significant(rate * step),
         week.period,
     )
-    rules["shortest_queue"] = operations.dispatch == "shortest-queue"
+    rules["shortest_queue"] = operations.dispatch == SHORTEST_QUEUE
     rules["saturated"], rules["mean_pods"] = saturated, operations.mean_pods
     rules["days"], rules["replay_tasks"] = 7 * week.has_days_off, NOBODY
     rules["end_counted"] = 2**62

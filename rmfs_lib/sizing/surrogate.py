@@ -19,6 +19,7 @@ from rmfs_lib.methods.refined.distribution import TurnoverDistribution
 from rmfs_lib.methods.refined.solver import RefinedSolver
 from rmfs_lib.methods.refined.validity import Validity
 from rmfs_lib.operations import Operations
+from rmfs_lib.operations.day import SHORTEST_QUEUE
 from rmfs_lib.paper.network import Network
 from rmfs_lib.results import Result
 from rmfs_lib.simulation.model import significant
@@ -44,7 +45,7 @@ class Surrogate:
             last_visits = network.timed_visits * network.stops_clock
             per_pod = last_visits @ (network.means / network.servers)
             self._own_picks = (_pods(operations, target.quantile) - 1) * float(per_pod)
-            if operations.dispatch == "shortest-queue":
+            if operations.dispatch == SHORTEST_QUEUE:
                 network = _pooled(network)
         self.network = network
         self._solver: RefinedSolver | None = None

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 
 from rmfs_lib import checks
-from rmfs_lib.report.design.designs import SHORTEST, Costs, Design
+from rmfs_lib.operations.day import SHORTEST_QUEUE
+from rmfs_lib.report.design.designs import Costs, Design
 from rmfs_lib.report.design.remedies import smallest_changes
 from rmfs_lib.report.design.search import FEW, Search
 
@@ -92,7 +93,9 @@ def cheapest(search: Search, costs: Costs, layouts: list[str]) -> list[Design]:
         start = min(search.found, key=lambda d: (d.dispatch != rule, budget.rank(d)))
         if start.dispatch == rule and start != now:
             search.calibrate(start)
-        _improve(search, start._replace(dispatch=rule), budget, FEW if rule == SHORTEST else 1)
+        _improve(
+            search, start._replace(dispatch=rule), budget, FEW if rule == SHORTEST_QUEUE else 1
+        )
     own = sorted(filter(budget.admits, search.found), key=budget.rank)
     own = [d for i, d in enumerate(own) if not any(_adds_nothing(search, d, o) for o in own[:i])]
     as_is = [now] if now in search.found else []
@@ -128,7 +131,7 @@ def _improve(search: Search, start: Design, budget: _Budget, wanted: int) -> Non
         rivals = ranked()
         bar = budget.cost(rivals[place - 1]) if len(rivals) >= place else math.inf
         most = budget.robots_under(design, min(bar, as_is))
-        leeway = 1.03 if search.exact and design.dispatch != SHORTEST else 1.1
+        leeway = 1.03 if search.exact and design.dispatch != SHORTEST_QUEUE else 1.1
         guess = search.estimate(design)
         if guess < leeway * most + 1 or (guess == math.inf and not search.exact):
             search.fit(design, most)

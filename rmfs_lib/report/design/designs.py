@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 from rmfs_lib import checks
 from rmfs_lib.floor import GridFloor
 from rmfs_lib.operations import Operations
+from rmfs_lib.operations.day import SHORTEST_QUEUE
 from rmfs_lib.warehouse import Warehouse
-
-SHORTEST = "shortest-queue"
 
 
 class Design(NamedTuple):
@@ -33,7 +32,7 @@ class Design(NamedTuple):
 
     def includes(self, other: "Design") -> bool:
         """Whether it has all that the other has, and more."""
-        rule = self.dispatch in (other.dispatch, SHORTEST)
+        rule = self.dispatch in (other.dispatch, SHORTEST_QUEUE)
         no_fewer = all(mine >= theirs for mine, theirs in zip(self[2:], other[2:], strict=True))
         return self != other and rule and no_fewer
 

@@ -7,8 +7,9 @@ from typing import NamedTuple
 from rmfs_lib import _search, checks
 from rmfs_lib.methods.refined.validity import Validity
 from rmfs_lib.operations import HOUR, Operations
+from rmfs_lib.operations.day import SHORTEST_QUEUE
 from rmfs_lib.paper.network import Network
-from rmfs_lib.report.design.designs import SHORTEST, Design, Site
+from rmfs_lib.report.design.designs import Design, Site
 from rmfs_lib.report.parts.plan import Plan
 from rmfs_lib.report.parts.stations import ceilings, utilisations
 from rmfs_lib.simulation.run import Run
@@ -47,7 +48,7 @@ class Search:
         self.plan, self.site = plan, Site(plan.warehouse, plan.operations)
         now = self.site.now
         self.found = {now: plan.run} if plan.sizing and plan.sizing.confirmed else {}
-        self.rules = list(dict.fromkeys([now.dispatch, SHORTEST]))
+        self.rules = list(dict.fromkeys([now.dispatch, SHORTEST_QUEUE]))
         in_range = not Validity(plan.network).of_network(checks.MAX_ROBOTS)
         self.exact = in_range and plan.operations is None and plan.target.quantile is None
         self.budget, self.cut_short = Budget(0), set[Design]()
@@ -132,7 +133,7 @@ class Search:
 
     def calibrate(self, design: Design) -> None:
         """Take the steady rate at which a design needs the fleet that simulation has found."""
-        if (self.exact and design.dispatch != SHORTEST) or not self.may_estimate:
+        if (self.exact and design.dispatch != SHORTEST_QUEUE) or not self.may_estimate:
             return
         surrogate, robots = self._surrogate(design), self.found[design].robots
         self._size_left -= 10 * _size(surrogate.network)  # each rate needs a solver of its own

@@ -3,7 +3,8 @@
 import math
 
 from rmfs_lib import checks
-from rmfs_lib.report.design.designs import SHORTEST, Design
+from rmfs_lib.operations.day import SHORTEST_QUEUE
+from rmfs_lib.report.design.designs import Design
 from rmfs_lib.report.design.search import FEW, Search
 from rmfs_lib.simulation.run import Run
 
@@ -18,7 +19,7 @@ def single_changes(search: Search) -> dict[Design, Run]:
     for design in _candidates(search):
         search.start("what_if", share=1 / FEW)
         guess = search.estimate(design) if search.copes(design) else math.inf
-        futile = plan.anchor and design.dispatch != SHORTEST and guess > most + 0.5
+        futile = plan.anchor and design.dispatch != SHORTEST_QUEUE and guess > most + 0.5
         if not futile and (run := search.size(design, most, RESOLUTION)):
             found[design] = run
     best = sorted(found, key=lambda design: (found[design].robots, search.site.size(design)))
@@ -28,7 +29,7 @@ def single_changes(search: Search) -> dict[Design, Run]:
 def _candidates(search: Search) -> list[Design]:
     site, plan, now = search.site, search.plan, search.site.now
     changes: list[dict[str, object]] = [
-        {"dispatch": SHORTEST},
+        {"dispatch": SHORTEST_QUEUE},
         {"pickers": now.pickers + 1},
         {"stations": now.stations + 1},
     ]
