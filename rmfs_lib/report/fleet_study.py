@@ -99,8 +99,6 @@ class Study:
         plan, bearing = self.plans[layout], self.margins[layout]
         if plan.sizing is None or plan.headroom is None:
             return None
-        if not (bearing.growth or bearing.robots):  # it was left out
-            return plan.headroom
         if bearing.robots == plan.robots:
             return max(plan.headroom, bearing.growth)
         return min(plan.headroom, 0.999 * bearing.growth)

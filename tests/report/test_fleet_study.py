@@ -174,3 +174,21 @@ def test_a_study_uses_the_executor_that_it_is_given_and_leaves_no_thread():
     with ThreadPoolExecutor(1) as pool:
         pool.submit = Mock(wraps=pool.submit)
         assert studied(**STEADY, executor=pool).results() == alone and pool.submit.called
+
+
+def test_the_fleet_with_margin_is_the_fleet_of_a_site_with_that_demand():
+    # Pile-on relaxes so slowly that short runs cannot tell neighbouring fleets apart.
+    site = {
+        "working_days": "Mon-Sat",
+        "open_stations": {"06:00": 3, "14:00": 2, "22:00": 0},
+        "cutoffs": {"12:00": "14:00", "18:00": "20:00"},
+        "order_sizes": {1: 0.6, 2: 0.25, 4: 0.15},
+        "pod_coverage": 0.002,
+        "pick_stations": 3,
+        "pick_time": 12,
+    }
+    profile = {"00:00": 15, "07:00": 140, "22:00": 40}
+    today = report.study(**site, profile=profile, demand_margin=0.25)
+    later = report.study(**site, profile={time: 1.25 * rate for time, rate in profile.items()})
+    for layout, plan in later.plans.items():
+        assert (today.margins[layout].robots, today.margins[layout].sure) == (plan.robots, True)

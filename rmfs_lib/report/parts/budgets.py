@@ -1,10 +1,9 @@
-"""What each part of a report may simulate, beyond the fleet itself."""
+"""What each part of a report may simulate, beyond the fleet itself and that with the margin."""
 
 from rmfs_lib.sizing.budget import Budget
 
 # Millions of tasks for each layout, by the part's key in results.json if it has one.
 MILLIONS = {
-    "robots_with_margin": 5,
     "max_orders_per_hour": 3,
     "growth_limit": 4,
     "sensitivity": 20,
@@ -19,8 +18,8 @@ MILLIONS = {
     "remedies": 24,
 }
 # The tasks of one run, for the parts that need other runs than their stopping rule's.
-LONGEST = {"robots_with_margin": 700_000, "curve_with_chargers": 2_000_000}
-LONGEST |= dict.fromkeys(["what_if", "cheapest", "remedies"], 1_200_000)
+LONGEST = dict.fromkeys(["what_if", "cheapest", "remedies"], 1_200_000)
+LONGEST["curve_with_chargers"] = 2_000_000
 USUAL_RUN = 100_000  # tasks; a site whose shortest run is longer gets so many times as much,
 MOST_MILLIONS = 50  # up to this
 

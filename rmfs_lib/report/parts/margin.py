@@ -1,7 +1,6 @@
 """A plan under more demand: the fleet that bears it, and where robots stop being the remedy."""
 
 import math
-from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
@@ -9,16 +8,17 @@ from rmfs_lib import _search, checks
 from rmfs_lib.methods import stability
 from rmfs_lib.report.parts.day_plan import DayPlan
 from rmfs_lib.report.parts.plan import MOST_GROWTH, Plan
-from rmfs_lib.sizing.budget import Budget, BudgetError
-from rmfs_lib.sizing.evaluator import Evaluator, Verdict
-from rmfs_lib.sizing.search import smallest_fleet
+from rmfs_lib.sizing import UnreachableTargetError
+from rmfs_lib.sizing.budget import Budget
+from rmfs_lib.sizing.evaluator import Evaluator
+from rmfs_lib.sizing.search import search, smallest_fleet
 from rmfs_lib.sizing.surrogate import ample_fleet
 
 FULL = 0.9  # a load at which a station is blamed, even if tasks are done before it
 
 
 class Margin(NamedTuple):
-    """The fleet for more demand. If it was left out, that growth is 0 and there is no fleet."""
+    """The fleet for more demand."""
 
     growth: float
     robots: int | None  # None if no fleet meets the target with it
@@ -37,43 +37,19 @@ class Limit(NamedTuple):
 
 
 def margin(plan: Plan, growth: float) -> Margin:
-    """By simulation to ±1%. Where that leaves fleets undecided, the surrogate chooses."""
+    """The answer of ``size_fleet`` for so much more demand, but no fewer robots than the plan's."""
     if plan.sizing is None or plan.load * (1 + growth) >= 1:
         return Margin(growth, None)
     if not growth:
         return Margin(growth, plan.robots, plan.sizing.confirmed)
     if not plan.sizing.confirmed:  # the target is about the best attainable already
         return Margin(growth, None)
-    with plan.budget("robots_with_margin") as budget:
-        return _margin(plan, growth, budget)
-    return Margin(0.0, None)
-
-
-def _margin(plan: Plan, growth: float, budget: Budget) -> Margin:
-    evaluator = plan.grown(growth, budget)
-    near = round(plan.robots * (1 + growth))
-    guess = plan.estimated(growth).fleet(plan.anchor.level, near) if plan.anchor else None
-
-    def meets(robots: int) -> bool:
-        if guess and abs(robots - guess) <= 1 and evaluator.verdict(robots) is Verdict.UNDECIDED:
-            return robots >= guess
-        return evaluator.meets(robots)
-
-    # An ample fleet is quickly simulated, and can spare the long way up to it.
-    if not guess and not any(map(evaluator.meets, _ample(plan, growth))):
+    network, operations = plan.with_growth(growth)
+    try:
+        sizing = search(Evaluator(network, plan.target, operations, plan.executor))
+    except (stability.UnstableError, UnreachableTargetError):
         return Margin(growth, None)
-    fleets = range(plan.robots, ample_fleet(near) + 1)
-    stride, traffic = 1 if guess else 1 + near // 30, plan.network.has_traffic
-    robots = _search.smallest(meets, fleets, guess or near, stride, short_strides=traffic)
-    if not robots:
-        return Margin(growth, None)
-    if evaluator.verdict(robots) is Verdict.UNDECIDED and robots < checks.MAX_ROBOTS:
-        with suppress(BudgetError):
-            steep = robots == plan.robots or evaluator.verdict(robots - 1) is Verdict.MISSES
-            if steep and evaluator.verdict(robots + 1) is Verdict.MEETS:
-                robots += 1
-    sure = evaluator.verdict(robots) is Verdict.MEETS
-    return Margin(growth, robots, sure, evaluator.runs[robots].doubt)
+    return Margin(growth, max(sizing.robots, plan.robots), sizing.confirmed, sizing.run.doubt)
 
 
 def limit(plan: Plan, known: Margin) -> Limit:

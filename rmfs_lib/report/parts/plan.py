@@ -174,10 +174,14 @@ class Plan:
         target = target or self.target
         return Evaluator(network, target, operations, self.executor, COMPARE, budget=budget)
 
-    def grown(self, growth: float, budget: Budget) -> Evaluator:
-        """The same for so much more demand, as a fraction, in every hour alike."""
+    def with_growth(self, growth: float) -> tuple[Network, Operations | None]:
+        """The network and the operations with that fraction more demand, in every hour alike."""
         network = self.network.replace(arrival_rate=(1 + growth) * self.network.arrival_rate)
-        return self.rough(network, self.operations and self.operations.grown(growth), budget)
+        return network, self.operations and self.operations.grown(growth)
+
+    def grown(self, growth: float, budget: Budget) -> Evaluator:
+        """An evaluator with short runs for that fraction more demand."""
+        return self.rough(*self.with_growth(growth), budget)
 
     def bias(self, budget: Budget) -> float:
         """By how much a short run overstates the excess of the plan's own fleet.

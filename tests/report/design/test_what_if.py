@@ -68,8 +68,6 @@ def test_parts_without_a_budget_are_left_out_by_name(monkeypatch):
     poor = report.study(**BUSY, dispatch="shortest-queue", target_turnover=110, robot_cost=1)
     results = poor.results()
     assert results["layouts"]["two-station"]["robots"] and results["what_if"] == []
-    assert {"robots_with_margin", "growth_limit", "sensitivity", "what_if"} <= {
-        *results["left_out"]
-    }
+    assert {"growth_limit", "sensitivity", "what_if"} <= {*results["left_out"]}
     assert "**Left out**, as too long to simulate: the limit of growth;" in poor.text("key_points")
-    assert "more demand" not in poor.text("answer") and poor.own.curve()
+    assert "10% more demand" in poor.text("answer") and poor.own.curve()
