@@ -6,6 +6,8 @@ channels:
 dependencies:
   - python>=3.11,<3.14
   - pip
+  - chardet>=7.4
+  - dateparser>=1.2
   - defusedxml>=0.7
   - ipykernel>=6.29
   - ipython>=8.18
@@ -20,7 +22,7 @@ dependencies:
   - nbformat>=5.10
   - numba>=0.61
   - numpy>=2.0
-  - openpyxl>=3.1,<3.2
+  - openpyxl>=3.1.3
   - pandas>=2.2
   - papermill>=2.6
   - pillow>=10.2
@@ -31,4 +33,5 @@ dependencies:
   - tqdm>=4.66
   - tzdata>=2025.2
   - pip:
+      - clevercsv>=0.8
       - --editable .

@@ -55,7 +55,7 @@ def _assignment(arguments: argparse.Namespace) -> int:
 
 
 def _report(arguments: argparse.Namespace) -> int:
-    asked = files.scenarios(arguments.file, arguments.parameters)
+    asked = files.scenarios(arguments.file, arguments.parameters, arguments.encoding)
     if arguments.check:
         listed = [s.parameters() for s in asked] if isinstance(asked, list) else asked.parameters()
         print(json.dumps(listed, indent=2), flush=True)
@@ -137,6 +137,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar=("NAME", "VALUE"),
         help="set a parameter, over what FILE says",
     )
+    report.add_argument("--encoding", metavar="NAME", help="FILE's code page, such as cp1250")
     report.add_argument("--out", type=Path, metavar="DIR", help="where to write")
     report.add_argument(
         "--check",

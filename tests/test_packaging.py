@@ -50,7 +50,8 @@ def test_all_that_the_tools_and_the_tests_import_is_declared():
 def test_conda_asks_for_the_same_packages():
     listed = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     wanted = PROJECT["dependencies"] + PROJECT["optional-dependencies"]["lab"]
-    assert sorted(listed[2:-1]) == sorted(w for w in wanted if ";" not in w)  # limits of wheels
+    packages = listed[2:-1] + listed[-1]["pip"][:-1]
+    assert sorted(packages) == sorted(w for w in wanted if ";" not in w)  # limits of wheels
     assert listed[:2] == ["python>=3.11,<3.14", "pip"]
 
 

@@ -41,13 +41,13 @@ def test_bars_on_the_terminal_stay_when_a_notebook_hides_its_own(capsys, monkeyp
 def test_reading_a_csv_log_counts_its_rows(tmp_path, capsys):
     (tmp_path / "log.csv").write_text("\n".join(f"{order},{time}" for order, time in ROWS))
     rmfs.read_orders(tmp_path / "log.csv")
-    assert "40.0 rows" in capsys.readouterr().err
+    assert "40.0/40.0" in capsys.readouterr().err
 
 
-def test_reading_a_workbook_counts_its_cells(tmp_path, capsys):
+def test_reading_a_workbook_counts_its_rows(tmp_path, capsys):
     book = openpyxl.Workbook()
     for row in ROWS:
         book.active.append(row)
     book.save(tmp_path / "log.xlsx")
     rmfs.read_orders(tmp_path / "log.xlsx")
-    assert "82.0 cells" in capsys.readouterr().err
+    assert "41.0/41.0" in capsys.readouterr().err

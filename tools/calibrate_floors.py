@@ -25,7 +25,7 @@ CAPACITIES = ("rectangle", "fastest_paths", "measured_trips", "model", "left_out
 
 def warehouse(path: Path) -> rmfs.Warehouse:
     """A layout file as it was run: picking only."""
-    layout = xlayo.read(path)
+    layout = xlayo.parse(path.read_bytes())
     floor = rmfs.GridFloor(layout.grid, **layout.floor)
     return rmfs.Warehouse(floor=floor, replenishment_share=0, **layout.warehouse)
 

@@ -31,8 +31,8 @@ class Orders:
         columns: For "time", "order", "quantity", "pods" and "status", the heading that was taken.
         dropped: The number of rows left out, by reason.
         notes: Whatever else was decided in reading the file, in sentences.
-        warnings: Those of the notes that say why the orders may be wrong.
         rows: How many of the file's rows were kept.
+        in_utc: Whether the times are in UTC, for want of the site's zone.
     """
 
     times: Floats
@@ -41,8 +41,8 @@ class Orders:
     columns: Mapping[str, str] = field(default_factory=dict)
     dropped: Mapping[str, int] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
     rows: int | None = None
+    in_utc: bool = False
 
     def __post_init__(self) -> None:
         times, pods = _numbers("times", self.times), _numbers("pods", self.pods)
@@ -66,7 +66,6 @@ class Orders:
         object.__setattr__(self, "columns", FrozenMap(self.columns))
         object.__setattr__(self, "dropped", FrozenMap(self.dropped))
         object.__setattr__(self, "notes", tuple(self.notes))
-        object.__setattr__(self, "warnings", tuple(self.warnings))
 
     def __len__(self) -> int:
         return len(self.times)
@@ -154,7 +153,7 @@ class Orders:
         """What was taken from the file, and what was not."""
         rows = [(f"{role} column", heading) for role, heading in self.columns.items()]
         rows += [(f"rows dropped, {reason}", f"{n:,}") for reason, n in self.dropped.items()]
-        return rows + [("warning" if x in self.warnings else "note", x) for x in self.notes]
+        return rows + [("note", note) for note in self.notes]
 
     def __repr__(self) -> str:
         parts = [self._summary(), *(f"{what}: {value}" for what, value in self._account())]

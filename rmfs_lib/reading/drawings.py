@@ -3,7 +3,6 @@
 Rows and columns in messages are those of the file, counted from 1.
 """
 
-import csv
 import re
 import unicodedata
 from collections import Counter
@@ -23,9 +22,8 @@ Cells = dict[int, dict[int, str]]  # those that are not empty, by row and column
 
 _SYMBOL = re.compile(r"[#+<>^*]")
 _WORD = re.compile(r"[^\W\d_]{3,}")
-_SEPARATED = {
-    mark: re.compile(rf"[^\s{mark}] *[{mark}][ {mark}]*[^\s{mark}]") for mark in tables.SEPARATORS
-}
+_MARKS = tables.SEPARATORS
+_TWO_CELLS = re.compile(rf"[^\s{_MARKS}] *[{_MARKS}][ {_MARKS}]*[^\s{_MARKS}]")
 
 
 def from_text(text: str) -> Grid:
@@ -34,31 +32,26 @@ def from_text(text: str) -> Grid:
         raise _too_large(f"{len(text):,} characters in {text.count(chr(10)) + 1:,} lines")
     lines = tables.without_preamble(text).split("\n")
     drawn = [lines[number] for number in _surely_drawn(dict(enumerate(lines)))]
-    for separator, pattern in _SEPARATED.items():
-        if 2 * sum(bool(pattern.search(line)) for line in drawn) > len(drawn):
-            return _from_csv(lines, separator)
+    separated = [line for line in drawn if _TWO_CELLS.search(line)]
+    if 2 * len(separated) > len(drawn):
+        return _from_csv(lines, tables.separator(separated))
     return _from_lines(dict(enumerate(lines, 1)))
 
 
 def from_xlsx(content: bytes) -> Grid:
     """From the one visible sheet that shows a floor."""
-    if (values := workbooks.most_values(content, MOST_UNPACKED)) > 1.01 * MAX_CELLS:
-        raise _too_large(f"{values:,} cells")
-    sheets = workbooks.sheets(content, MOST_UNPACKED)
+    sheets = workbooks.sheets(content, MOST_UNPACKED, 2 * MAX_CELLS)
     cells = {title: _tidied(sheet.unmerged()) for title, sheet in sheets.items()}
     scores = {title: tables.Score(_shows_storage(rows), len(rows)) for title, rows in cells.items()}
     title = tables.chosen_sheet(scores, [t for t in sheets if not sheets[t].visible], "a floor")
     rows = _drawing(cells[title])
-    sheets[title].outline.refuse_hidden(rows, {c: c for row in rows.values() for c in row})
+    sheets[title].refuse_hidden(rows, {c: c for row in rows.values() for c in row})
     return _from_sheet(rows)
 
 
 def _from_csv(lines: list[str], separator: str) -> Grid:
-    try:
-        # Line by line, so that a stray quote cannot swallow the rows below it.
-        table = [next(tables.records([line], separator), []) for line in lines]
-    except csv.Error as error:
-        raise tables.invalid_csv(error) from None
+    # Line by line, so that a stray quote cannot swallow the rows below it.
+    table = [tables.records(line, separator)[0] if line else [] for line in lines]
     rows = _drawing(_tidied({n: dict(enumerate(row, 1)) for n, row in enumerate(table, 1)}))
     # Some programs leave out the empty cells at the end of a row. That cannot be why a row is
     # short if the drawing has no other empty cells, or writes "." for no floor.
@@ -104,10 +97,8 @@ def _line(text: str) -> str:
 
 
 def _tidied(rows: Mapping[int, Mapping[int, Any]]) -> Cells:
-    def text(value: Any) -> str:
-        return _line(value.text if isinstance(value, workbooks.Formula) else str(value).strip())
-
-    texts = {value: text(value) for value in {x for row in rows.values() for x in row.values()}}
+    values = {value for row in rows.values() for value in row.values()}
+    texts = {value: _line(workbooks.as_text(value).strip()) for value in values}
     cells = {n: {i: texts[x] for i, x in row.items() if texts[x]} for n, row in rows.items()}
     return {number: row for number, row in cells.items() if row}
 

@@ -8,7 +8,6 @@ from typing import Any
 from rmfs_lib import checks
 from rmfs_lib.floor import Grid, GridFloor
 from rmfs_lib.reading import drawings, files, workbooks, xlayo
-from rmfs_lib.reading.text import decode
 from rmfs_lib.warehouse import Warehouse
 
 MOST_BYTES = 10_000_000
@@ -18,7 +17,9 @@ _FIELDS = (*FLOOR_FIELDS, *(name for name in Warehouse.model_fields if name != "
 Fields = dict[str, Any]
 
 
-def read_layout(path: str | os.PathLike[str], **fields: Any) -> Warehouse:
+def read_layout(
+    path: str | os.PathLike[str], *, encoding: str | None = None, **fields: Any
+) -> Warehouse:
     """The warehouse on the floor in a drawing (text, CSV or xlsx) or in a RAWSim-O .xlayo file.
 
     A drawing has one character for each cell: ``#`` storage, ``+`` a two-way road, ``> < ^ v`` a
@@ -26,6 +27,7 @@ def read_layout(path: str | os.PathLike[str], **fields: Any) -> Warehouse:
     is 360,000 cells, such as 600 by 600.
 
     Args:
+        encoding: The code page of a text that is neither Unicode nor Western, such as "cp1250".
         fields: Any of ``Warehouse`` or ``GridFloor``, over what the file says. A drawing says
             nothing about the robot. Without an ``R``, the layout is "combi" unless one is given.
 
@@ -36,15 +38,15 @@ def read_layout(path: str | os.PathLike[str], **fields: Any) -> Warehouse:
     for name in fields:
         if name not in _FIELDS:
             raise ValueError(f"unknown field {name!r}; {checks.suggestion(name, _FIELDS)}")
-    return assembled(*contents(path), fields)
+    return assembled(*contents(path, encoding), fields)
 
 
-def contents(path: str | os.PathLike[str]) -> tuple[Grid, Fields]:
+def contents(path: str | os.PathLike[str], encoding: str | None = None) -> tuple[Grid, Fields]:
     """The cells in a file, and the fields that it gives."""
     if not isinstance(path, str | os.PathLike):
         raise ValueError(f"path must name a drawing or a .xlayo file, not {checks.quote(path)}")
     with files.reading(path, MOST_BYTES) as source:
-        return _parsed(source.read_bytes(), source.suffix.lower())
+        return _parsed(source.read_bytes(), source.suffix.lower(), encoding)
 
 
 def assembled(grid: Grid, written: Fields, given: Fields) -> Warehouse:
@@ -59,10 +61,10 @@ def assembled(grid: Grid, written: Fields, given: Fields) -> Warehouse:
     return Warehouse(floor=floor, **fields)
 
 
-def _parsed(content: bytes, suffix: str) -> tuple[Grid, Fields]:
+def _parsed(content: bytes, suffix: str, encoding: str | None) -> tuple[Grid, Fields]:
     if content.startswith(workbooks.MARK) or suffix == ".xlsx":
         return drawings.from_xlsx(content), {}
-    text = decode(content, fallback="latin-1")  # a floor is ASCII, whatever its remarks are in
+    text = files.decode(content, encoding)
     if suffix != ".xlayo" and "<LayoutConfiguration" not in text:
         if re.match(r"\s*<(\?xml|Instance\b)", text):
             what = "a RAWSim-O instance" if "<Instance" in text else "XML of another kind"

@@ -1,14 +1,14 @@
 """Finding the table in a file as people save it: its separator, its sheet and its heading row.
 
-Logs, drawings and tables of scenarios all come through here. A reader brings a function that counts
-the headings that it knows in a row. ``csv.Sniffer`` has no such help, and fails on a title.
+Logs, drawings and tables of scenarios all come through here. No library finds the heading row
+below a title, so a reader brings a function that counts the headings that it knows in a row.
 """
 
 import csv
 import io
 import itertools
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from rmfs_lib import checks
@@ -16,6 +16,7 @@ from rmfs_lib.reading.text import has_decimal, plain
 
 SEPARATORS = ";,\t|"
 TITLE_ROWS = 50  # how far down the headings are looked for
+SAMPLE_LINES, SAMPLE_CHARACTERS = 10, 20_000  # from which the separator is told
 TOTALS = ("total", "totals", "sum", "grand_total")
 
 Rows = dict[int, dict[int, Any]]  # the cells that are not empty, by row and column from 1
@@ -37,24 +38,36 @@ def heading_row(rows: Rows, known: Known) -> tuple[int, Score]:
     return number, scores.get(number, Score())
 
 
-def split(text: str, known: Known, head: int | None = None) -> tuple[str, list[list[str]]]:
-    """The separator under which the headings make most sense, and the records under it.
+def separator(lines: Sequence[str]) -> str:
+    """The separator of a table that starts with these lines. One column counts as split by ";"."""
+    import clevercsv
 
-    Args:
-        head: To read only so many records, of a text that may break off within a quote.
-    """
-    readings, problem = {}, None
-    for separator in SEPARATORS:
-        try:
-            found = records(io.StringIO(text), separator, strict=head is None)
-            readings[separator] = list(itertools.islice(found, head))
-        except csv.Error as error:
-            problem = error
-    scores = {mark: heading_row(filled(table), known)[1] for mark, table in readings.items()}
-    separator = max(scores, key=lambda mark: scores[mark], default="")
-    if problem and not scores.get(separator, Score()).known:
-        raise invalid_csv(problem)
-    return separator, readings[separator]
+    possible = [mark for mark in SEPARATORS if mark in lines[0]] or [";"]
+    sample = "\n".join(lines[:SAMPLE_LINES])[:SAMPLE_CHARACTERS].replace("\0", "")
+    dialect = clevercsv.Detector().detect(sample, delimiters=possible)
+    return dialect.delimiter if dialect and dialect.delimiter else possible[0]
+
+
+def separator_below_title(text: str, known: Known) -> str:
+    """The separator of the table in a text, told from its heading row and the rows below."""
+    lines = [line for line in text.split("\n") if line.strip()] or [""]
+    pieces = (re.split(f"[{SEPARATORS}]", line.replace('"', "")) for line in lines[:TITLE_ROWS])
+    top, _ = heading_row(filled(pieces), known)
+    return separator(lines[max(top - 1, 0) :])
+
+
+def records(text: str, separator: str, strict: bool = False) -> list[list[str]]:
+    """The rows of CSV. Only a ``strict`` reading refuses a stray quote."""
+    rows = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict)
+    try:
+        return list(rows)
+    except csv.Error as error:
+        raise invalid_csv(error) from None
+
+
+def invalid_csv(cause: Exception) -> ValueError:
+    """The refusal for a text that a CSV parser has given up on."""
+    return ValueError(f"it is not valid CSV ({str(cause).strip()}); is a quote left open?")
 
 
 def chosen_sheet(scores: Mapping[str, Score], hidden: Collection[str], what: str) -> str:
@@ -79,16 +92,6 @@ def chosen_sheet(scores: Mapping[str, Score], hidden: Collection[str], what: str
 def without_preamble(text: str) -> str:
     """With empty lines in place of Excel's "sep=;", and of the fence of pasted Markdown."""
     return re.sub(r'\A"?sep=.?"?[^\n]*|(?m:^```\w*$)', "", text)
-
-
-def records(lines: Iterable[str], separator: str, strict: bool = False) -> Iterator[list[str]]:
-    """The rows of CSV. Only a ``strict`` reading refuses a stray quote."""
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
-
-
-def invalid_csv(cause: Exception) -> ValueError:
-    """The refusal for a text that a CSV parser has given up on."""
-    return ValueError(f"it is not valid CSV ({str(cause).strip()}); is a quote left open?")
 
 
 def filled(table: Iterable[Sequence[str]]) -> Rows:

@@ -1,22 +1,12 @@
 """Text, names and numbers as people write them."""
 
 import ast
-import codecs
-import locale
 import re
 import unicodedata
 from contextlib import suppress
 
 from rmfs_lib import checks
 
-NOT_TEXT = "this is not text, or its encoding cannot be told; save it as UTF-8"
-
-_MARKS = [  # UTF-32's little-endian mark begins with UTF-16's, so it goes first
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(
     r"[+-]?[1-9]\d{0,2}(?P<mark>[ ,.'’_])\d{3}((?P=mark)\d{3})*(?P<rest>[.,]\d+)?"
@@ -29,46 +19,6 @@ _SECONDS = {
     **dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], 3600),
     **dict.fromkeys(["d", "day", "days"], 86400),
 }
-
-
-def decode(content: bytes, fallback: str | None = None) -> str:
-    """Text with plain line ends, from Unicode, a Windows code page, or else the ``fallback``."""
-    try:
-        text = content.decode(encoding(content, whole=True))
-    except UnicodeDecodeError:
-        if fallback is None:
-            raise ValueError(NOT_TEXT) from None
-        text = content.removeprefix(codecs.BOM_UTF8).decode(fallback)
-    text = text.rstrip("\x1a\0").replace("\ufeff", "")
-    if "\0" in text:
-        raise ValueError(NOT_TEXT)
-    return re.sub(r"\r+\n|\r", "\n", text)
-
-
-def encoding(content: bytes, whole: bool = False) -> str:
-    """The likeliest for these bytes, which are the ``whole`` file or a part of it."""
-    for mark, name in _MARKS:
-        if content.startswith(mark):
-            return name
-    if 0 in content[:2]:  # UTF-16 without its mark
-        return "utf-16-le" if content[0] else "utf-16-be"
-    for name in ["utf-8-sig", *_code_pages(content)]:
-        with suppress(UnicodeDecodeError):
-            codecs.getincrementaldecoder(name)().decode(content, whole)
-            return name
-    return "utf-8-sig"
-
-
-def _code_pages(content: bytes) -> list[str]:
-    """A file does not say its code page: take this Windows machine's, or else the Western one.
-
-    Four odd bytes in a row are no Western word, and UTF-8 with a stray byte is no code page.
-    Guessing from the letters, as charset-normalizer does, garbles short texts.
-    """
-    if re.fullmatch(r"cp\d+", own := locale.getencoding()) and own != "cp1252":
-        return [own]
-    foreign = re.search(rb"[\x80-\xff]{4}|\xc3[\x80-\xbf]", content)
-    return [] if foreign else ["cp1252"]
 
 
 def plain(text: str) -> str:

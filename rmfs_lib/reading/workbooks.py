@@ -1,26 +1,23 @@
-"""The cells of an xlsx workbook, and what a sheet merges or hides.
-
-python-calamine reads faster, but does not tell which rows are hidden. This uses private parts of
-openpyxl, so pyproject.toml caps its version.
-"""
+"""The cells of an xlsx workbook as it shows them, and what a sheet merges or hides."""
 
 import contextlib
+import datetime
+import html
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import IO, Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
-from rmfs_lib import checks
+from rmfs_lib import _progress, checks
 from rmfs_lib.reading.tables import Rows
 from rmfs_lib.reading.text import plain
 
 MARK = b"PK\x03\x04"  # how the file begins
-MOST_UNPACKED = 10_000_000  # bytes inside a workbook that is loaded whole
-MOST_COVERED = 100_000  # cells in its merged ranges
 LAST_ROW, LAST_COLUMN = 1_048_576, 16_384  # of any sheet
+_RANGE = re.compile(rb"""(?:mergeCell|hyperlink)\s[^>]*?\bref\s*=\s*["']([^"']+)""")
 
 
 @dataclass(frozen=True)
@@ -30,53 +27,39 @@ class Formula:
     text: str
 
 
-class Block(NamedTuple):
-    """A rectangle of cells."""
+class Measured(NamedTuple):
+    """A number whose format shows a unit beside it, as ``0 "min"`` does."""
 
-    rows: range
-    columns: range
+    number: float
+    unit: str
 
 
-@dataclass
-class Outline:
-    """What a sheet's XML says about its cells besides their values."""
+class Sheet(NamedTuple):
+    """A sheet's cells, of which one that is merged downwards holds for each of its rows."""
 
-    merged: list[Block] = field(default_factory=list)
-    hidden_rows: set[int] = field(default_factory=set)
-    hidden_columns: list[range] = field(default_factory=list)
-    last_row: int = 0
+    rows: Rows
+    merged: list[tuple[range, range]]  # the rows and the columns of each block
+    hidden_rows: set[int]
+    hidden_columns: set[int]
+    visible: bool
+    epoch: datetime.datetime  # from which the workbook counts its days
 
-    @classmethod
-    def of(cls, xml: IO[bytes]) -> "Outline":
-        from defusedxml.ElementTree import XMLParser
-
-        parser = XMLParser(target=(outline := cls()))
-        while block := xml.read(2**16):
-            parser.feed(block)
-        return outline
-
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
-        """The parser calls this for each element."""
-        name = tag.rpartition("}")[2]
-        if name == "row":
-            self.last_row = int(float(attributes.get("r", self.last_row + 1)))
-            if self.last_row > LAST_ROW:
-                raise ValueError(f"a sheet has at most {LAST_ROW:,} rows")
-            if _is_hidden(attributes, "ht"):
-                self.hidden_rows.add(self.last_row)
-        elif name == "col" and _is_hidden(attributes, "width"):
-            self.hidden_columns.append(range(int(attributes["min"]), int(attributes["max"]) + 1))
-        elif name == "mergeCell":
-            self.merged.append(_block(attributes["ref"]))
-
-    def hides_column(self, column: int) -> bool:
-        """Counted from 1."""
-        return any(column in columns for columns in self.hidden_columns)
+    def unmerged(self, below: int = 0, columns: Collection[int] | None = None) -> Rows:
+        """The rows with a value that is merged sideways in each of its cells, or in ``columns``."""
+        rows = {number: dict(row) for number, row in self.rows.items()}
+        for down, across in self.merged:
+            covered = [column for column in across if columns is None or column in columns]
+            for number in down:
+                if number > below and across.start in rows.get(number, {}):
+                    rows[number] |= dict.fromkeys(covered, rows[number][across.start])
+        return rows
 
     def refuse_hidden(self, rows: Iterable[int], columns: Mapping[int, object]) -> None:
-        """Nothing may count that cannot be seen. ``columns`` has the name to give each."""
+        """Refuse if one of these rows or columns is hidden. ``columns`` has a name for each."""
         hidden = [f"row {row}" for row in sorted(self.hidden_rows.intersection(rows))[:1]]
-        hidden += [f"column {checks.quote(columns[c])}" for c in columns if self.hides_column(c)]
+        hidden += [
+            f"column {checks.quote(columns[c])}" for c in columns if c in self.hidden_columns
+        ]
         if hidden:
             raise ValueError(
                 f"{hidden[0]} is hidden or filtered out; show everything, or copy what should "
@@ -84,96 +67,40 @@ class Outline:
             )
 
 
-class Sheet(NamedTuple):
-    """A sheet that was read whole."""
+def sheets(content: bytes, most_bytes: int, most_cells: int) -> dict[str, Sheet]:
+    """The sheets by title. The limits are for the workbook once it is unpacked.
 
-    rows: Rows
-    outline: Outline
-    visible: bool
-
-    def unmerged(self, below: int = 0, columns: Collection[int] | None = None) -> Rows:
-        """With a value that is merged sideways in each of its cells, or those in ``columns``."""
-        rows = {number: dict(row) for number, row in self.rows.items()}
-        for block in self.outline.merged:
-            covered = [column for column in block.columns if columns is None or column in columns]
-            for number in block.rows:
-                if number > below and block.columns.start in rows.get(number, {}):
-                    rows[number] |= dict.fromkeys(covered, rows[number][block.columns.start])
-        return rows
-
-
-def sheets(content: bytes, most: int = MOST_UNPACKED) -> dict[str, Sheet]:
-    """The sheets of a small workbook, by title. A value merged downwards holds for each row."""
-    check_unpacked(io.BytesIO(content), most)
-    with opened(io.BytesIO(content)) as book:
-        outlines = {sheet.title: outline(sheet) for sheet in book.worksheets}
-        merged = [block for found in outlines.values() for block in found.merged]
-        if sum(len(block.rows) * len(block.columns) for block in merged) > MOST_COVERED:
-            raise ValueError("the workbook is too large once unpacked; copy out the table")
-        return {
-            sheet.title: Sheet(
-                _cells(sheet, outlines[sheet.title]),
-                outlines[sheet.title],
-                sheet.sheet_state == "visible",
-            )
-            for sheet in book.worksheets
-        }
-
-
-def most_values(content: bytes, most: int) -> int:
-    """The number of values on the fullest sheet, far faster than reading them."""
-    check_unpacked(io.BytesIO(content), most)
-    with _readable(), zipfile.ZipFile(io.BytesIO(content)) as archive:
-        parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
-        return max((xml.count(b"</v>") + xml.count(b"</is>") for xml in parts), default=0)
-
-
-def check_unpacked(file: Path | IO[bytes], most: int) -> None:
-    with _readable(), zipfile.ZipFile(file) as archive:
-        size = sum(item.file_size for item in archive.infolist())
-    if size > most:
-        raise ValueError(
-            f"the workbook is too large once unpacked: {size:,} bytes, where the limit is "
-            f"{most:,}; copy out the table, or save it as CSV"
-        )
-
-
-@contextlib.contextmanager
-def opened(file: IO[bytes]) -> Iterator[Any]:
-    """A workbook whose sheets are read row by row."""
+    openpyxl gives either the results of formulas or their texts, so the workbook is loaded twice.
+    """
     import openpyxl
 
-    with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-        with _readable():
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
-        yield book
+    _check_size(content, most_bytes, most_cells)
+    with _readable(), warnings.catch_warnings(action="ignore"):  # about styles and extensions
+        shown = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        written = openpyxl.load_workbook(io.BytesIO(content), keep_links=False)
+        return {sheet.title: _sheet(shown[sheet.title], sheet) for sheet in written.worksheets}
 
 
-def outline(sheet: Any) -> Outline:
-    with _readable(), sheet._get_source() as xml:
-        return Outline.of(xml)
+def as_text(value: object) -> str:
+    """A cell's value as a CSV file would have it."""
+    value = value.number if isinstance(value, Measured) else value
+    return value.text if isinstance(value, Formula) else str(value)
 
 
-def cells(sheet: Any) -> Iterator[dict[str, Any]]:
-    """The "row", "column" and "value" of each cell that the file holds, be it a ``Formula``.
-
-    Not ``iter_rows``, which would make every cell up to one that is merely formatted.
-    """
-    from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
-
-    class Parser(WorkSheetParser):
-        def parse_cell(self, element: Any) -> dict[str, Any]:
-            cell = super().parse_cell(element)
-            empty = cell["value"] is None and cell["data_type"] != "str"
-            if empty and (formula := element.find(FORMULA_TAG)) is not None:
-                cell["value"] = Formula(f"={formula.text or ''}")
-            return cell
-
-    book = sheet.parent
-    with _readable(), sheet._get_source() as xml:
-        dates = book.epoch, book._date_formats
-        for _, row in Parser(xml, sheet._shared_strings, True, *dates).parse():
-            yield from row
+def _check_size(content: bytes, most_bytes: int, most_cells: int) -> None:
+    """Refuse a large workbook before it is loaded, which makes every cell of a merged range."""
+    with _readable(), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        size, cells = sum(item.file_size for item in archive.infolist()), 0
+        for xml in map(archive.read, archive.namelist() if size <= most_bytes else []):
+            blocks = (_block(html.unescape(ref.decode())) for ref in _RANGE.findall(xml))
+            cells += xml.count(b"</v>") + xml.count(b"</is>")
+            cells += sum(len(down) * len(across) for down, across in blocks)
+    for found, most, unit in [(size, most_bytes, "bytes"), (cells, most_cells, "cells")]:
+        if found > most:
+            raise ValueError(
+                f"the workbook is too large once unpacked: {found:,} {unit}, where the limit is "
+                f"{most:,}; copy out the table, or save it as CSV"
+            )
 
 
 @contextlib.contextmanager
@@ -184,31 +111,51 @@ def _readable() -> Iterator[None]:
         raise ValueError(f"it is not a readable xlsx workbook ({checks.quote(error)})") from None
 
 
-def _is_hidden(attributes: dict[str, str], size: str) -> bool:
-    return attributes.get("hidden") in ("1", "true") or float(attributes.get(size) or 1) == 0
-
-
-def _block(reference: str) -> Block:
+def _block(reference: str) -> tuple[range, range]:
     from openpyxl.utils import range_boundaries
 
     left, top, right, bottom = range_boundaries(reference.rpartition("!")[2].strip())
-    return Block(
-        range(top or 1, (bottom or LAST_ROW) + 1), range(left or 1, (right or LAST_COLUMN) + 1)
+    return range(top or 1, (bottom or LAST_ROW) + 1), range(left or 1, (right or LAST_COLUMN) + 1)
+
+
+def _sheet(shown: Any, written: Any) -> Sheet:
+    if written.max_row > LAST_ROW:
+        raise ValueError(f"a sheet has at most {LAST_ROW:,} rows")
+    shown.reset_dimensions()  # which some programs state wrongly
+    rows: Rows = {}
+    with _progress.bar("reading the workbook", " rows", unit_scale=True) as advance:
+        for number, row in enumerate(shown.iter_rows(), 1):
+            advance(1, written.max_row)
+            rows[number] = {c.column: _value(c, written) for c in row if hasattr(c, "column")}
+    merged = [_block(block.coord) for block in written.merged_cells.ranges]
+    for down, across in merged:
+        corner = rows.get(down.start, {}).get(across.start, "")
+        for number in down:
+            rows.setdefault(number, {}).update(dict.fromkeys(across, "") | {across.start: corner})
+    rows = {n: {c: x for c, x in sorted(rows[n].items()) if x != ""} for n in sorted(rows)}
+    narrow = [c for c in written.column_dimensions.values() if c.hidden or c.width == 0]
+    return Sheet(
+        {number: row for number, row in rows.items() if row},
+        merged,
+        {n for n, row in written.row_dimensions.items() if row.hidden or row.height == 0},
+        {column for group in narrow for column in range(group.min, group.max + 1)},
+        written.sheet_state == "visible",
+        written.parent.epoch,
     )
 
 
-def _cells(sheet: Any, outline: Outline) -> Rows:
-    values = {(cell["row"], cell["column"]): cell["value"] for cell in cells(sheet)}
-    for block in outline.merged:
-        corner = values.get((block.rows.start, block.columns.start))
-        values |= {
-            (row, column): corner if column == block.columns.start else None
-            for row in block.rows
-            for column in block.columns
-        }
-    found: Rows = {}
-    for (number, column), value in sorted(values.items()):
-        if value is not None and plain(str(value)):
-            kept = isinstance(value, Formula | int | float)
-            found.setdefault(number, {})[column] = value if kept else str(value)
-    return found
+def _value(cell: Any, written: Any) -> object:
+    """A number, a ``Measured``, a ``Formula`` or a text, which is empty for an empty cell."""
+    value = cell.value
+    if value is None:
+        source = written.cell(cell.row, cell.column)
+        unsaved = source.data_type == "f" and cell.data_type != "str"
+        return Formula(str(source.value)) if unsaved else ""
+    if isinstance(value, int | float):
+        words = re.findall(r'"([^"]*)"|\\(.)', cell.number_format.partition(";")[0])
+        unit = plain("".join(quoted + escaped for quoted, escaped in words))
+        return Measured(value, unit) if re.search(r"[^\W\d]|%", unit) else value
+    if isinstance(value, datetime.timedelta):  # as in 36:00:00
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}".removesuffix(".000000")
+    return str(value) if plain(str(value)) else ""

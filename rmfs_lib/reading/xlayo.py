@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -59,16 +58,6 @@ class Layout(NamedTuple):
     floor: dict[str, Any]
     warehouse: dict[str, Any]
     robots: int | None
-
-
-def read(path: str | Path) -> Layout:
-    """The layout in a .xlayo file."""
-    try:
-        with Path(path).open("rb") as file:
-            content = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise ValueError(f"cannot read {checks.quote(str(path))}: {error.strerror}") from None
-    return parse(content)
 
 
 def parse(content: bytes) -> Layout:

@@ -79,7 +79,7 @@ def test_road_use_on_a_one_way_ring():
 
 
 def test_a_few_starts_stand_for_all_places(monkeypatch):
-    grid = xlayo.read(FILES / "a.xlayo").grid
+    grid = xlayo.parse((FILES / "a.xlayo").read_bytes()).grid
 
     def to_pod():
         return Warehouse(floor=GridFloor(grid, storage="nearest")).trips().to_pod.mean

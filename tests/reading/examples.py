@@ -18,6 +18,10 @@ LINES = [
 FIRST_DAY, TIMES, PODS = datetime.date(2024, 3, 12), [307, 45_000, 2 * 86_400 + 75_659], [2, 1, 3]
 
 
+def at(hours):
+    return datetime.datetime(2025, 5, 5) + datetime.timedelta(hours=hours)
+
+
 def is_the_log(orders):
     return (orders.first_day, list(orders.times), list(orders.pods)) == (FIRST_DAY, TIMES, PODS)
 

@@ -67,7 +67,7 @@ def test_a_hidden_scenario_or_parameter_is_refused(hide, message):
 
 
 @pytest.mark.parametrize(
-    "reference", ['="E1:E100001"', "='E1:E100001'", '="$E$1:$E$100001"', ' = "E1&#58;E100001"']
+    "reference", ['="E1:E200001"', "='E1:E200001'", '="$E$1:$E$200001"', ' = "E1&#58;E200001"']
 )
 def test_a_huge_merged_range_is_refused_however_it_is_spelt(reference):
     merged = f"<mergeCells><mergeCell ref{reference}/></mergeCells>"

@@ -36,7 +36,7 @@ def picture(grid):
 @pytest.mark.parametrize("name", "ae")
 def test_the_cells_are_those_that_rawsim_generated(name):
     wanted = (Path(__file__).parent / f"{name}.grid.txt").read_text(encoding="utf-8").split()
-    assert picture(xlayo.read(FILES / f"{name}.xlayo").grid) == wanted
+    assert picture(xlayo.parse((FILES / f"{name}.xlayo").read_bytes()).grid) == wanted
 
 
 def test_every_line_of_a_highway_runs_along_the_wall_and_corners_are_road():

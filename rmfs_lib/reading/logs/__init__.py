@@ -1,7 +1,7 @@
 """An order log into ``Orders``.
 
-``headings`` proposes ``columns`` for each role, whose ``cells`` come ``from_csv`` or ``from_xlsx``.
-``time_columns``, ``order_columns`` and ``line_columns`` look at the values, and ``choice`` takes a
-column or refuses. Times go through ``timestamps`` (their spelling), ``calendar`` (their days) and
-``zones``. ``lines`` says which rows count, and ``orders`` groups them.
+``headings`` says which column has which role, and ``sources`` reads those into a ``table``.
+``times`` reads each row's time, through ``dates`` and ``zones``. ``lines`` finds each row's order,
+``unpicked`` drops what nobody picks, and ``doubts`` refuses what would give a wrong fleet.
+``orders`` takes these steps in turn.
 """

@@ -1,226 +1,202 @@
-"""The columns that a log's headings propose for each role. ``choice`` decides among them."""
+"""Which column of a log has which role: as the caller names it, or by a known heading."""
 
-import functools
+import fnmatch
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+import tomllib
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache, lru_cache
+from importlib import resources
+from typing import Any
 
 from rmfs_lib import checks
-from rmfs_lib.reading.text import field_name, unaccented
+from rmfs_lib.reading.text import unaccented
 
-Headings = Mapping[int, str]  # by column, from 1
+Names = Mapping[str, Sequence[str]]  # the headings that the caller gave, by argument
 
-_NO = "(id|no|nr|num|number|nbr|ref|reference|referenz|code|key|name|nummer|numero)"
-_ORDER = (
-    "((sales|customer|cust|purchase|web|shop|amazon|outbound|pick|work)?(orders?|ord)|so"
-    "|(kunden)?auftrags?|bestell(ung)?|commande|cde|pedido|ordine|bestelling)"
-)
-_PAPER = (
-    "(invoice|inv|shipment|delivery|deliverynote|transaction|txn|receipt|basket|document|doc"
-    "|salesdocument|picklist|job|ticket|rechnungs?|beleg|lieferschein|facture|factura)"
-)
-_OF = "(de|del|dela|di|do)?"
-_QUANTITY = "(quantity|quantities|qty|menge|quantite|qte|cantidad|quantita|quantidade|aantal)"
-_ORDERED = f"({_ORDER}|ordered|lines?|items?|product|uom|sold|sales|purchased|requested|total)"
-_STATUS = "(status|state|statut|etat|estado|stato)"
-_COUNT = "(n|no|nr|num|number|total)?(of)?"
-_WHEN = (
-    "date|time|stamp|datum|zeit|heure|fecha|hora|tijd|created|placed|received|released|arriv"
-    "|erstellt|eingang"
-)
-_ONLY_WHEN = f"({_WHEN}|al|uhr|creation|data|ora|at|on|am|of|day|de|del|la|utc|gmt|local)*"
-LISTS = r"products|lineitem(s|\d+)"  # WooCommerce's cells that list an order's lines
-# For each role, patterns for a heading without its spaces. A pattern's position is its rank.
-_PATTERNS = {
-    "time": [
-        f"{_ONLY_WHEN}({_ORDER}|ordered|purchased?|(?<=^date)add)(purchase)?{_ONLY_WHEN}",
-        _ONLY_WHEN,
-        ".*",
-    ],
-    "order": [
-        f"{_ORDER}{_NO}|(n|{_NO}|referencia|riferimento){_OF}{_ORDER}|incrementid",
-        _ORDER,
-        f"{_PAPER}{_NO}?",
-        f"id|ref|reference|referenz|referencia|riferimento|number|.*{_ORDER}(id)?{_NO}(?<!sono)",
-    ],
-    "quantity": [
-        f"(order|ordered|line|item|lineitem|bestell)?{_QUANTITY}(ordered)?",
-        f"(.*({_ORDERED}|positionen|pick))?{_QUANTITY}{_ORDERED}?|units|pieces|pcs|stuck|anzahl",
-        f".*{_QUANTITY}.*",
-    ],
-    "pods": [
-        f"{_COUNT}pods|podcount|pods(needed|perorder)",
-        f"{_COUNT}(order)?lines|(order)?linecount|linesperorder|positionen|totalitemcount",
-        LISTS,
-    ],
-    "status": [
-        "(is|order|item|line)?(cancell?ed|storniert)(at|on|am|date)?",
-        f"({_ORDER}|item|line|lineitem|post|financial)?{_STATUS}({_OF}{_ORDER})?",
-    ],
+KNOWN = tomllib.loads((resources.files("rmfs_lib") / "data/headings.toml").read_text("utf-8"))
+WORDS = KNOWN["words"]
+ARGUMENTS = {  # the roles that each settles; the columns that it names take the first
+    "time": ("time", "clock"),
+    "order": ("order",),
+    "quantity": ("quantity",),
+    "pods": ("pods", "lines", "listing"),
+    "status": ("status", "marked", "payment"),
 }
-# A heading must have the first of these, and not the second. Both see its words, as in order_no.
-_NEEDED = {
-    "time": f"{_WHEN}|_(at|on|am)$|(^|_)(ts|dt|when|day|tag|data|ora|clock|epoch|unix|ordered)(_|$)"
-}
-_EXCLUDED = {
-    "time": (  # later than the order's arrival, or not about it
-        "ship|deliver|dispatch|despatch|due|deadline|cut_?off|promis|expir|upd|modif|chang|complet"
-        "|finish|fulfil|closed|cancel|paid|pay|birth|export|print|pack|pick(?!_?(list|order))|lead"
-        "|zone|duration|liefer|versand|livraison|entrega|expected|commitment|refund"
-        "|(^|_)(by|end|done|eta|required|requested)(_|$)"
-    ),
-    "quantity": "return|retour|refund|cancel|storn|back_?order|stock|on_hand|availab|bestand",
-}
-_ARTICLES = [  # by their own heading, or else by one such as Odoo's "Order Lines/Quantity"
-    ".*(sku|arti(cle|kel|colo|culo)|item|product|produ(it|kt|cto)|material|description|linename"
-    f"|bezeichnung)({_NO}|template|variant)?",
-    "(order|auftrags|bestell)(lines?|positionen).+|(lignes|lineas|righe)de.+",
-]
-_BESIDE_NAME = "lineitemquantity|lineitemname|financialstatus|dateorder"  # in Shopify and Odoo
-ROLES = tuple(_PATTERNS)
+SHARED = (*ARGUMENTS["status"], "shipped", "article", "listing")  # roles of many columns
+LISTED = 30  # headings in a refusal
+STATUSES = 30  # a column with more distinct values in its first rows holds no status
+_REMARK = re.compile(r"\((local.*|pcs|[a-z]{1,3}t)\)|\(?(utc|gmt)[-+:\d ]*\)?$")
 
 
-@dataclass(frozen=True)
-class Wanted:
-    """The headings that the caller named.
+@lru_cache(maxsize=4096)
+def compact(text: str) -> str:
+    """``orderno`` for "Order No." or "ORDER_NO". A zone or "(pcs)" at its end is left out."""
+    return re.sub(r"[\W_]", "", unaccented(_REMARK.sub("", text[:200].lower())))
+
+
+def is_among(text: str, patterns: Iterable[str]) -> bool:
+    """Whether a heading or a word fits one of the data file's patterns."""
+    return bool(_any_of(*patterns).match(compact(text)))
+
+
+def reason_unpicked(status: str) -> str:
+    """Why nobody picks a row with this status, such as "cancelled", or "" if it is picked."""
+    words = re.sub(r"(?i)^[\W\d_]*((wc|order)[\W_]+)?", "", status)
+    reasons = (
+        reason for reason, statuses in KNOWN["unpicked"].items() if is_among(words, statuses)
+    )
+    return "" if is_among(words, WORDS["standing"]) else next(reasons, "")
+
+
+@cache
+def _any_of(*patterns: str) -> re.Pattern[str]:
+    globs = (re.sub(r"[^\w*?\[\]]|_", "", unaccented(pattern.lower())) for pattern in patterns)
+    return re.compile("|".join(map(fnmatch.translate, globs)) or "(?!)")
+
+
+@cache
+def _of_languages(*roles: str, sure: bool) -> list[str]:
+    entries = [x if sure else x.get("otherwise", {}) for x in KNOWN["languages"].values()]
+    return [heading for entry in entries for role in roles for heading in entry.get(role, ())]
+
+
+def count_known(row: Mapping[int, Any], names: Names) -> int:
+    """How many of a time, an order and a line a row's cells head, if one of them heads a time."""
+    found = []
+    for roles in [("time", "clock"), ("order",), ("quantity", "article", "pods", "lines")]:
+        given = [part for name in names.get(roles[0], ()) for part in (name, *name.split("+"))]
+        known = [*_of_languages(*roles, sure=True), *_of_languages(*roles, sure=False)]
+        found.append(
+            any(is_among(str(cell), [*known, *map(compact, given)]) for cell in row.values())
+        )
+    return sum(found) * found[0]
+
+
+class Headings:
+    """A log's heading row, with the first rows ``below`` it.
 
     Attributes:
-        names: By role. None leaves a role to be guessed, and () unfilled.
-        suffix: What the caller's arguments have after the role, as in ``time_column``.
+        shop: The data file's entry for the shop whose export this is, or an empty one.
+        roles: The columns that have each role, counted from 1.
+        used: All of those columns.
+        when: The column of the time, or those of its date and its time of day.
+
+    Raises:
+        ValueError: For a wrong name, two columns that fit one role, or a missing time or order.
     """
 
-    names: Mapping[str, tuple[str, ...] | None]
-    suffix: str = ""
+    def __init__(
+        self, texts: Mapping[int, str], names: Names, below: Sequence[Mapping[int, str]]
+    ) -> None:
+        self.texts, self.names, self.below = texts, names, below
+        shops = (x for x in KNOWN["shops"].values() if all(self._among([h]) for h in x["known_by"]))
+        self.shop: Mapping[str, Any] = next(shops, {})
+        self.roles: dict[str, list[int]] = {}
+        for argument, given in names.items():
+            self.roles |= {role: [] for role in ARGUMENTS[argument]}
+            self.roles[argument] = [c for name in given for c in self._named(argument, name)]
+        # The time may also be a part of an order's key.
+        taken = [c for a in names for c in self.roles[a] if a != "order" or len(self.roles[a]) == 1]
+        for column in (column for column in taken if taken.count(column) > 1):
+            raise ValueError(f"{self.quoted([column])} is named twice; give it one role")
+        for role in sorted(
+            {*SHARED, "half", "zone"}.union(*ARGUMENTS.values()) - self.roles.keys()
+        ):
+            self.roles[role] = [column for column in self._known(role) if column not in taken]
+        if names.get("status") == ():
+            self.roles["shipped"] = []
+        self.used = {column for columns in self.roles.values() for column in columns}
+        self.when = self.of("time")
+        self._check()
 
-    @classmethod
-    def of(cls, given: Mapping[str, object], suffix: str = "") -> "Wanted":
-        """From each role's argument, as ``read_orders`` describes them."""
-        return cls({role: _names(role, given.get(role), suffix) for role in ROLES}, suffix)
+    def of(self, argument: str) -> list[int]:
+        """The columns that one of ``read_orders``' arguments would name."""
+        return [column for role in ARGUMENTS[argument] for column in self.roles[role]]
 
-    def argument(self, role: str) -> str:
-        """The caller's, for advice."""
-        return f"{role}{self.suffix}="
+    def joined(self, columns: Iterable[int]) -> str:
+        """The headings of these columns, as in "Date + Time"."""
+        return " + ".join(self.texts.get(column, "") for column in columns)
 
-    @property
-    def time_pair(self) -> str:
-        """How the caller names a date and a time of day."""
-        return self.argument("time") + ("'Date + Time'" if self.suffix else "(date, time)")
+    def quoted(self, columns: Iterable[int]) -> str:
+        """The headings of these columns, as an argument would give them."""
+        return checks.quote(self.joined(columns))
 
-    def known(self, row: Headings) -> int:
-        """The number of roles that a row's cells fill, as a sign that it holds the headings."""
-        return sum(bool(self.ranks(role, row)) for role in ROLES if role != "status")
+    def values(self, column: int) -> list[str]:
+        """The distinct texts in a column's first rows."""
+        return list(dict.fromkeys(row[column] for row in self.below if column in row))
 
-    def ranks(self, role: str, headings: Headings) -> dict[int, int]:
-        """The columns that are named or proposed for a role. Rank 0 is the surest."""
-        if (names := self.names[role]) is not None:
-            return {c: 0 for name in _parts(names, headings) for c in _named(name, headings)}
-        taken = {column for _, column in self._exclusive(headings)}
-        texts = {c: compact(heading) for c, heading in headings.items() if c not in taken}
-        if role == "order" and any(re.fullmatch(_BESIDE_NAME, text) for text in texts.values()):
-            texts |= {column: "ordername" for column, text in texts.items() if text == "name"}
-        ranks = {column: _rank(role, headings[column], text) for column, text in texts.items()}
-        return {column: rank for column, rank in ranks.items() if rank is not None}
+    def listed(self, columns: Iterable[int] = ()) -> str:
+        """These headings, or else all, each with its first values."""
+        values = {
+            c: ", ".join(map(checks.quote, self.values(c)[:2])) for c in columns or self.texts
+        }
+        shown = [f"{self.quoted([column])} ({values[column] or 'empty'})" for column in values]
+        return ", ".join(shown[:LISTED]) + ", ..." * (len(shown) > LISTED)
 
-    def proposed(self, headings: Headings) -> dict[str, dict[int, int]]:
-        """The ``ranks`` for each role, or a refusal if a name is wrong or nothing gives a time."""
-        for role, names in self.names.items():
-            for name in _parts(names or (), headings):
-                given = f"{self.argument(role)}{checks.quote(name)}"
-                if not (named := _named(name, headings)):
-                    hint = checks.suggestion(name, headings.values())
-                    raise ValueError(f"{given} heads no column; {hint}")
-                if len(named) > 1:
-                    raise ValueError(f"{given} heads two columns; rename one")
-        roles: dict[int, str] = {}
-        for role, column in self._exclusive(headings):
-            if column in roles:
-                raise ValueError(
-                    f"{self.argument(roles[column])} and {self.argument(role)} both name "
-                    f"{checks.quote(headings[column])}; give each its own column"
-                )
-            roles[column] = role
-        if not self.ranks("time", headings):
-            raise ValueError(
-                f"none of its headings, {listed(headings)}, says when an order came; name that "
-                f"column with {self.argument('time')}, or a date and a time of day with "
-                f"{self.time_pair}"
-            )
-        return {role: self.ranks(role, headings) for role in ROLES}
+    def suspects(self) -> dict[int, str]:
+        """The columns that may mark rows to drop: a "payment", "status" or "quantity"."""
+        unknown = sorted(self.texts.keys() - self.used)
+        found = dict.fromkeys(self.roles["payment"], "payment")
+        for column in (
+            unknown if not self.roles["quantity"] and "quantity" not in self.names else ()
+        ):
+            heading = self.texts[column]
+            if is_among(heading, WORDS["quantity"]) and not is_among(heading, WORDS["not_ordered"]):
+                found[column] = "quantity"
+        for column in unknown if "status" not in {*self.names, *self.shop} else ():
+            heading, values = self.texts[column], self.values(column)
+            is_likely = is_among(heading, WORDS["status"]) or any(map(reason_unpicked, values))
+            if is_likely and len(values) <= STATUSES:
+                found[column] = "status"
+        return found
 
-    def _exclusive(self, headings: Headings) -> list[tuple[str, int]]:
-        """The named columns, with their roles. The time may also be a part of an order's key."""
-        named = {role: _parts(names or (), headings) for role, names in self.names.items()}
-        return [
-            (role, column)
-            for role, names in named.items()
-            for name in (() if role == "order" and len(names) > 1 else names)
-            for column in _named(name, headings)
-        ]
-
-
-def listed(headings: Headings) -> str:
-    shown = [checks.quote(heading) for heading in list(headings.values())[:12]]
-    return ", ".join(shown) + (", ..." if len(headings) > len(shown) else "")
-
-
-def compact(heading: str) -> str:
-    """``orderno`` for "Order No." or "OrderNo (ERP)". A sentence or a value is no heading."""
-    return _words(heading).replace("_", "")
-
-
-def articles(headings: Headings) -> list[int]:
-    """The columns that say what a line is for."""
-    found = ([c for c, x in headings.items() if re.fullmatch(f, compact(x))] for f in _ARTICLES)
-    return next(filter(None, found), [])
-
-
-def has_line_fields(headings: Headings) -> bool:
-    """Whether some headings say that they are a line's, and so that the others are an order's."""
-    return any(re.fullmatch(f"lineitem.+|{_ARTICLES[1]}", compact(x)) for x in headings.values())
-
-
-def counts_pods(heading: str) -> bool:
-    """Whether a column of sizes says that it is in pods, and so not in lines."""
-    return "pod" in _words(heading)
-
-
-def _rank(role: str, heading: str, text: str) -> int | None:
-    whole = _words(heading.replace("(", " ") if role == "quantity" else heading)
-    if not re.search(_NEEDED.get(role, ""), whole) or re.search(_EXCLUDED.get(role, "^$"), whole):
-        return None
-    return next((n for n, form in enumerate(_PATTERNS[role]) if re.fullmatch(form, text)), None)
-
-
-def _names(role: str, given: object, suffix: str) -> tuple[str, ...] | None:
-    if given is None:
-        return None
-    if given is False and role != "time":
-        return ()
-    several = role in ("time", "order") and isinstance(given, list | tuple) and 0 < len(given) <= 3
-    names = tuple(given) if several and isinstance(given, list | tuple) else (given,)
-    if not all(isinstance(name, str) and name.strip() for name in names):
-        other = "the two of a date and a time of day" if role == "time" else "False for none"
-        raise ValueError(
-            f"{role}{suffix} must be a column's heading, or {other}, not {checks.quote(given)}"
+    def refusal(self, problem: str) -> ValueError:
+        """An error that ends with all the headings, so that the caller can name one."""
+        garbled = (
+            "" if self.joined(self.texts).isascii() else " If they are garbled, give encoding=."
         )
-    return names
+        return ValueError(f"{problem}. Its headings are {self.listed()}.{garbled}")
 
+    def _check(self) -> None:
+        for argument in (argument for argument in ARGUMENTS if argument not in self.names):
+            for role in (role for role in ARGUMENTS[argument] if role not in SHARED):
+                if len(columns := self.roles[role]) > 1:
+                    ways = " or ".join(f"{argument}={self.quoted([column])}" for column in columns)
+                    raise ValueError(
+                        f"the {argument} may be in {self.listed(columns)}; give {ways}"
+                    )
+        if not self.when:
+            raise self.refusal(
+                "no known heading says when an order came; name that column with time=, or two as "
+                "time='Date + Time'"
+            )
+        may_be_lines = self.texts.keys() - self.used or self.roles["article"]
+        if may_be_lines and not self.roles["order"] and "order" not in self.names:
+            raise self.refusal(
+                "no known heading says which order a row belongs to; name that column with order=, "
+                "or give order=False if each row is an order"
+            )
 
-def _parts(names: tuple[str, ...], headings: Headings) -> list[str]:
-    """With "Date + Time" as two names, unless it heads a column."""
-    return [
-        part for x in names for part in ([x] if _named(x, headings) else re.split(r" ?\+ ?", x))
-    ]
+    def _known(self, role: str) -> list[int]:
+        """The shop's columns for a role, or else those of any language."""
+        for sure, shop in [(True, self.shop), (False, self.shop.get("otherwise", {}))]:
+            found = [column for heading in shop.get(role, ()) for column in self._among([heading])]
+            if found or shop.get(role) == []:
+                return found if role in SHARED else found[:1]
+            if found := self._among(_of_languages(role, sure=sure)):
+                return found
+        return []
 
+    def _among(self, patterns: Sequence[str]) -> list[int]:
+        return [column for column, text in self.texts.items() if is_among(text, patterns)]
 
-def _named(name: str, headings: Headings) -> list[int]:
-    exact = [column for column, heading in headings.items() if heading == name]
-    key = field_name(name).replace("_", "")
-    return exact or [c for c, h in headings.items() if field_name(h[:200]).replace("_", "") == key]
-
-
-@functools.lru_cache(maxsize=1024)  # each role looks at each cell of the first rows
-def _words(heading: str) -> str:
-    name = re.sub(r"(?<=.)[(\[].*", "", re.sub(r"\(([sS])\)", r"\1", heading[:200]))
-    words = re.findall(r"[^\W_]+", unaccented(field_name(name)))
-    return "" if len(words) > 6 or re.search(r"\d{3}", name) else "_".join(words)
+    def _named(self, argument: str, name: str) -> list[int]:
+        """The column with this heading, or those of "Date + Time"."""
+        found = [column for column, text in self.texts.items() if text == name.strip()]
+        if not found and "+" in name:
+            return [column for part in name.split("+") for column in self._named(argument, part)]
+        if len(found := found or self._among([compact(name)])) != 1:
+            hint = "rename one" if found else checks.suggestion(name, self.texts.values())
+            count = "two columns" if found else "no column"
+            raise ValueError(f"{argument}={checks.quote(name)} heads {count}; {hint}")
+        return found

@@ -1,225 +1,240 @@
-"""The lines of a log that count, and an account of the rows that do not."""
+"""Which rows of a log are lines, when each came on the site's clock, and which is its order."""
 
-import functools
 import re
-from collections.abc import Callable
+import unicodedata
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from rmfs_lib import checks
 from rmfs_lib._frozen import Floats
 from rmfs_lib.operations import DAY, HOUR
-from rmfs_lib.operations.orders import MAX_PODS
-from rmfs_lib.reading.logs import cells, headings, line_columns, order_columns, time_columns
-from rmfs_lib.reading.logs.calendar import Calendar
-from rmfs_lib.reading.logs.cells import Flags, OrderNumbers
-from rmfs_lib.reading.logs.choice import FEW_ROWS, LARGE_PART
-from rmfs_lib.reading.logs.columns import Columns
-from rmfs_lib.reading.tables import TOTALS
-from rmfs_lib.reading.text import field_name, plain
+from rmfs_lib.reading.logs import zones
+from rmfs_lib.reading.logs.headings import WORDS, is_among
+from rmfs_lib.reading.logs.table import Column, Flags, Table, Texts
+from rmfs_lib.reading.logs.times import Times
+from rmfs_lib.reading.text import plain
 
-UNREADABLE_SHARE = 0.05  # a log is refused if it has more, and more than a few rows
-_TOTALS = (*TOTALS, "subtotal", "summe", "gesamt", "gesamtergebnis", "totaal", "totale")
-_TOTAL = re.compile(rf"(^|_)({'|'.join(_TOTALS)})(?![a-z])")
+NONE = -1  # the order of a row without a number
+MISSING = {"", "-", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "None", "NaN", "nan", "NaT", "\\N"}
+MOST_ORDERS = 0.8  # if so many have one row without an article, that row is no line
 
 
 class Lines:
-    """Chooses the columns, and drops each row for the first reason that applies to it.
+    """Drops the rows of a table that are no lines, and fills in what later lines leave empty.
 
     Attributes:
-        kept: Whether each row counts.
-        times: Seconds since 1970 on the site's clock.
-        orders: The rows' order numbers, if the log has them.
-        sizes: Each row's entry in the pods column, if there is one.
+        times: Seconds since 1970 on the site's clock, or NaN.
+        in_utc: Whether they had to stay in UTC instead, for want of the site's zone.
+        orders: Each row's order, as an index into ``names``. Without names, it is the row's own.
+        blank: The rows whose time is empty.
+        later: Those that took their number or their time from another row.
     """
 
-    def __init__(self, table: Columns, calendar: Calendar) -> None:
-        self.table = table
-        self.dropped: dict[str, int] = {}
-        self.kept = np.ones(len(table.rest.codes), bool)
-        self._unreadable: list[tuple[int, str, str, int]] = []
-        if not self.kept.size:
-            raise ValueError("it has no rows under its headings")
-        found = time_columns.read(table, calendar)
-        table.chosen["time"], self.times, blank, date_alone, _ = found
+    def __init__(self, table: Table, written: Times, site: zones.Zone | None) -> None:
+        self.table, self.headings, self.roles = table, table.headings, table.headings.roles
+        self.times, self.in_utc = self._on_site(written, site)
+        self.blank = table.cells[self.headings.when[0]].passing(_is_blank, np.isnan(self.times))
+        self.later = np.zeros(len(self.times), bool)
         self._drop_what_is_no_line()
-        self._drop_remarks(blank)
-        self._restore_midnights(found)
-        self.sizes = line_columns.sizes(table, self.kept & ~np.isnan(self.times))
-        self.orders = self._orders(blank)
-        self._borrow_times(blank | date_alone)
-        self._drop("outside first_day and last_day", calendar.outside(self.times))
-        self._drop("cancelled", line_columns.cancelled(table, self.kept, self.orders))
-        self._drop_order_headers()
-        self._drop_empty_lines()
-        untimed = np.isnan(self.times)
-        if self.orders is not None:
-            self._drop("no order number", self.orders.missing & ~untimed, "order")
-        self._drop("no time", untimed & blank, "time")
-        self._drop("no time of day", untimed & date_alone, "time")
-        self._drop("no readable time", untimed, "time")
-        self._check_unreadable()
-        times = np.where(self.kept, self.times, np.nan)
-        self._check_clocks(times)
-        cite = functools.partial(table.cite, table.chosen["time"][0])
-        table.notes += calendar.check_span(np.floor(times / DAY), cite)
+        date_alone = self._restore_midnights(written)
+        self.orders, self.names = np.arange(len(self.times)), np.empty(0, object)
+        if self.roles["order"]:
+            self._number_orders()
+            self._continue_orders()
+            self._borrow_times(self.blank | date_alone)
+            self._drop_order_headers()
+        self._check_one_format(date_alone)
 
-    def _drop(self, reason: str, rows: Flags, role: str = "") -> None:
-        """``role`` is that of the column at fault, if the rows may have been real lines."""
-        if count := int(np.count_nonzero(rows := rows & self.kept)):
-            self.kept &= ~rows
-            self.dropped[reason] = self.dropped.get(reason, 0) + count
-            self.table.notes.append(f"Dropped, {reason}: {self.table.where(rows)}.")
-            if role:
-                self._unreadable.append((count, reason, role, int(np.argmax(rows))))
+    def _on_site(self, written: Times, site: zones.Zone | None) -> tuple[Floats, bool]:
+        table, times, offsets = self.table, written.days * DAY + written.clocks, written.offsets
+        known, when = offsets[np.isfinite(offsets)], self.headings.when + self.roles["zone"]
+        if site and (unknown := np.isinf(offsets) & ~np.isnan(times)).any():
+            raise ValueError(
+                f"the time zone of {table.cite(when, unknown)} is not known; export offsets such "
+                "as +01:00, or leave timezone= out to take the times as they are"
+            )
+        if site and known.size:
+            table.notes.append(f"Times were moved to the clock of {site}.")
+            return zones.moved(times, offsets, site), False
+        if site:
+            table.notes.append(
+                "timezone moved nothing: the times have no offset, so they are local."
+            )
+        elif known.size and not known.any():
+            table.notes.append(
+                "The times are in UTC. Give timezone= to move them to the site's clock."
+            )
+            return times, True
+        elif known.size and np.ptp(known) and not zones.are_one_clock(times, offsets):
+            one, other = (table.cite(when, offsets == offset) for offset in np.unique(known)[:2])
+            raise ValueError(
+                f"its offsets, as of {one} and {other}, are not those of one wall clock; give the "
+                "site's zone, as in timezone='America/Chicago'"
+            )
+        return times, False
+
+    def _above_footer(self) -> Flags:
+        """The rows down to the last that has a time."""
+        return np.logical_or.accumulate(~np.isnan(self.times)[::-1])[::-1]
 
     def _drop_what_is_no_line(self) -> None:
         table, untimed = self.table, np.isnan(self.times)
-
-        def passing(test: Callable[[int, str], object]) -> list[Flags]:
-            """For each column, the rows without a time whose cell passes the test."""
-            return [x.passing(functools.partial(test, c), untimed) for c, x in table.texts.items()]
-
-        blank = passing(lambda _, text: cells.is_blank(text))
-        self._drop("blank", np.all([*blank, table.rest.passing(cells.is_blank, untimed)], axis=0))
-        repeated = passing(lambda c, text: c in table.lists or plain(text) == table.headings[c])
-        self._drop("repeated headings", np.all(repeated, axis=0))
-        articles = headings.articles(table.headings)  # of which one may be "Total Care"
-        totals = passing(lambda c, text: c not in articles and _TOTAL.search(field_name(text)))
-        labels = table.article.passing(lambda x: field_name(x).strip(":") in _TOTALS, untimed)
-        self._drop("totals", np.any([*totals, labels], axis=0))
-        if table.beyond is not None and table.beyond.values.any():
-            surplus = table.beyond.each(cells.is_blank) == 0
-            self._drop("more cells than headings", surplus, "time")
-
-    def _drop_remarks(self, blank: Flags) -> None:
-        """A row without a time is a line only if it has an article, or else a role's cell."""
-        table, rows = self.table, self.kept & blank
-        articles = headings.articles(table.headings)
-        roles = [*table.roles["order"], *table.roles["quantity"], *table.roles["pods"]]
-        telling = [table.article] if articles else [table.texts[column] for column in roles]
-        for column in telling:
-            rows = column.passing(cells.is_blank, rows)
-        self._drop("no time and no article", rows)
-        if rows.any() and not articles:
-            table.warn(
-                "Rows without a time and an order number were left out, though they may be lines "
-                f"of the order above: {table.where(rows)}."
-            )
-
-    def _restore_midnights(self, found: time_columns.Times) -> None:
-        """Some programs leave out 00:00:00. That is likely only in a log that works at night."""
-        if not (alone := self.kept & found.date_alone).any():
+        if not untimed.any():
             return
-        timed = self.times[~np.isnan(self.times)]
-        if not _few(int(alone.sum()), len(timed) - 1):
-            column = found.columns[0]
-            raise time_columns.no_time_of_day(self.table, column, int(np.argmax(alone)))
-        if np.any((timed + HOUR) % DAY < 2 * HOUR):
-            self.times[found.date_alone] = found.midnights
-            where = self.table.where(alone)
-            self.table.notes.append(f"A date without a time was taken for midnight: {where}.")
-
-    def _orders(self, blank: Flags) -> OrderNumbers | None:
-        table, times = self.table, np.where(self.kept, self.times, np.nan)
-        later = self.kept & blank & (self.sizes is None)
-        if later.any() and not headings.has_line_fields(table.headings):  # or they are a footer
-            later &= bool(np.any(~np.isnan(times[np.argmax(later) :])))
-        used = {*table.chosen["time"], *table.roles["quantity"]}
-        others = {c: x for c, x in table.headings.items() if c not in used and self.sizes is None}
-        if not (found := order_columns.find(table, times, self.kept, later, others)):
-            return None
-        table.chosen["order"], orders = found
-        if (rounded := orders.rounded()).any():
+        when, heading = (
+            table.cells[self.headings.when[0]],
+            self.headings.texts[self.headings.when[0]],
+        )
+        table.drop("blank", table.labels.passing(_is_blank, self.blank))
+        table.drop("repeated headings", when.passing(lambda text: plain(text) == heading, untimed))
+        for cells in (table.labels, when):
+            table.drop(
+                "totals", cells.passing(lambda text: is_among(text, WORDS["totals"]), untimed)
+            )
+        others = [
+            c for argument in ("order", "quantity", "pods") for c in self.headings.of(argument)
+        ]
+        bare = table.kept & self.blank & ~table.filled(self.roles["article"] or others)
+        if not self.roles["article"] and (inner := bare & self._above_footer()).any():
             raise ValueError(
-                f"the order number {table.cite(found[0][0], int(np.argmax(rounded)))} was rounded "
-                "by a spreadsheet, which joins orders; export the numbers as text, or name another "
-                f"column with {table.wanted.argument('order')}"
+                f"there is no time and no order number in {table.where(inner)}; if these are lines "
+                "of the order above, fill in its number or name their quantity=, and otherwise "
+                "take them out"
             )
-        words = [word.replace("_", " ") for word in _TOTALS]  # such a row may give the latest time
-        self._drop("totals", orders.among(w for x in words for w in (x, x.title(), x.upper())))
-        if orders.filled.any():
-            where = table.where(orders.filled)
-            table.notes.append(f"Lines without an order number took the one above: {where}.")
-        return orders
+        table.drop("no time and no article", bare)
 
-    def _borrow_times(self, lacking: Flags) -> None:
-        """The order's latest time, so that its earliest stays what it was."""
-        if self.orders is None or not (lacking := lacking & self.kept & np.isnan(self.times)).any():
+    def _restore_midnights(self, written: Times) -> Flags:
+        """Some programs leave out 00:00:00. Returns the rows that have a date alone."""
+        table, dated = self.table, ~np.isnan(written.days)
+        alone = table.kept & dated & np.isnan(written.clocks)
+        timed = int(np.count_nonzero(dated & (written.clocks > 0)))
+        if dated.any() and not (timed and are_few(int(alone.sum()), timed - 1)):
+            cited = table.cite(self.headings.when, alone if alone.any() else dated)
+            raise self.headings.refusal(
+                f"{cited} is a date without a time of day; export the times too, or name both "
+                "columns as time='Date + Time'"
+            )
+        if alone.any() and np.any((self.times + HOUR) % DAY < 2 * HOUR):  # it works at night
+            self.times[alone] = DAY * written.days[alone]
+            table.notes.append(
+                f"A date without a time was taken for midnight: {table.where(alone)}."
+            )
+        return alone
+
+    def _number_orders(self) -> None:
+        """Rows are one order if they agree in all its columns. Of a time, only the day counts."""
+        import pandas as pd
+
+        columns = self.roles["order"]
+        keys = [self._numbers(column) for column in columns if column not in self.headings.when]
+        if not keys:
+            raise ValueError("order= must name more than the time")
+        self.orders, self.names = max(keys, key=lambda key: len(key[1]))
+        if len(columns) > 1:
+            frame = pd.DataFrame(dict(enumerate(codes for codes, _ in keys)))
+            if len(keys) < len(columns):
+                frame["day"] = pd.Series(self.times // DAY).ffill().bfill()
+            orders = frame.groupby(list(frame), dropna=False).ngroup().to_numpy()
+            self.names = self.names[self.orders[np.unique(orders, return_index=True)[1]]]
+            self.orders = np.where(self.orders == NONE, NONE, orders)
+
+    def _numbers(self, column: int) -> tuple[NDArray[Any], Texts]:
+        """Each row's index into a column's distinct numbers, without what spreadsheets add."""
+        codes, names = self.table.cells[column].merged()
+        text = "".join(names)
+        if text.isascii() and text.isdigit():
+            return np.where(names.astype(bool)[codes], codes, NONE), names
+        if not text.isascii() or any(mark in text for mark in " \t'\"=.,"):
+            codes, names = Column(codes, np.array([_tidy(x) for x in names], object)).merged()
+        if "+" in text and (rounded := Column(codes, names).each(_is_rounded)).any():
+            raise ValueError(
+                f"the order number {self.table.cite([column], rounded)} was rounded by a "
+                "spreadsheet, which joins orders; export the numbers as text"
+            )
+        totals = {x for word in WORDS["totals"] for x in (word, word.title(), word.upper())}
+        self.table.drop("totals", np.array([name in totals for name in names])[codes])
+        return np.where(np.array([name in MISSING for name in names])[codes], NONE, codes), names
+
+    def _continue_orders(self) -> None:
+        """If each number is written once, the rows below it without one are its later lines."""
+        kept, orders, times = self.table.kept, self.orders, self.times
+        missing, timed = kept & (orders == NONE), ~np.isnan(times)
+        if (
+            not missing.any()
+            or np.bincount(orders[kept & ~missing & timed], minlength=1).max() != 1
+        ):
             return
-        codes, numbered = self.orders.codes, self.kept & ~self.orders.missing
-        latest = np.full(len(self.orders.names), np.nan)
-        np.fmax.at(latest, codes[numbered], self.times[numbered])
-        self.times[lacking] = latest[codes[lacking]]
-        if (borrowed := lacking & ~np.isnan(self.times)).any():
-            where = self.table.where(borrowed)
-            self.table.notes.append(f"Lines without a time took their order's: {where}.")
+        above = np.maximum.accumulate(np.where(kept & ~missing, np.arange(len(times)), -1))
+        untimed, repeating = missing & self.blank & (not self.headings.of("pods")), missing & timed
+        if "first_line_only" not in self.headings.shop:
+            untimed &= np.any(untimed & self._above_footer())
+        repeating &= repeating.sum() > 1 and np.all(times[repeating] == times[above[repeating]])
+        self.later = (untimed | repeating) & (above >= 0)
+        orders[self.later] = orders[above[self.later]]
+
+    def _borrow_times(self, rows: Flags) -> None:
+        """These rows get their order's latest time, so that its earliest stays what it was."""
+        numbered = self.table.kept & (self.orders != NONE)
+        if (rows := rows & numbered & np.isnan(self.times)).any():
+            latest = np.full(len(self.names), np.nan)
+            np.fmax.at(latest, self.orders[numbered], self.times[numbered])
+            self.times[rows] = latest[self.orders[rows]]
+            self.later |= rows
 
     def _drop_order_headers(self) -> None:
         """If most orders have just one row without an article, that row is the order's own."""
-        bare = self.kept & ~self.table.has_article
-        if self.orders is None or self.sizes is not None or bare.sum() in (0, self.kept.sum()):
-            return
-        codes, count = self.orders.codes, len(self.orders.names)
-        rows = np.bincount(codes[self.kept & ~self.orders.missing], minlength=count)
-        headed = (np.bincount(codes[bare], minlength=count) == 1) & (rows > 1)
-        if headed.sum() > max(1, (1 - LARGE_PART) * np.count_nonzero(rows)):
-            self._drop("heads an order's lines", bare & headed[codes])
+        lines = self.table.kept & (self.orders != NONE)
+        bare = lines & ~self.table.filled(self.roles["article"])
+        if not self.headings.of("pods") and 0 < bare.sum() < lines.sum():
+            rows, without = (
+                np.bincount(self.orders[x], minlength=len(self.names)) for x in (lines, bare)
+            )
+            headed = (without == 1) & (rows > 1)
+            if headed.sum() > max(1, MOST_ORDERS * np.count_nonzero(rows)):
+                self.table.drop("heads an order's lines", bare & headed[self.orders])
 
-    def _drop_empty_lines(self) -> None:
-        if (signs := line_columns.signs(self.table, self.kept)) is not None:
-            self._drop("quantity of zero or less", signs <= 0)
-            if self.orders is not None and self.orders.filled.any():
-                unset = self.table.texts[self.table.chosen["quantity"][0]].each(cells.is_blank) > 0
-                self._drop("heads an order's lines", unset & np.roll(self.orders.filled, -1))
-            self._drop("no readable quantity", np.isnan(signs), "quantity")
-        if self.sizes is not None:
-            if (huge := self.kept & (self.sizes > MAX_PODS)).any():
-                cited = self.table.cite(self.table.chosen["pods"][0], int(np.argmax(huge)))
-                raise ValueError(f"{cited} is too many pods; the limit is {MAX_PODS:,} in all")
-            self._drop("zero pods or fewer", self.sizes <= 0)
-            self._drop("no whole number of pods", self.sizes != np.floor(self.sizes), "pods")
-
-    def _check_unreadable(self) -> None:
-        table, kept = self.table, int(self.kept.sum())
-        if not _few(lost := sum(entry[0] for entry in self._unreadable), kept):
-            _, reason, role, first = max(self._unreadable)
-            column, argument = table.chosen[role][0], table.wanted.argument(role)
-            advice = {
-                "no time": "if they continue the order above, fill in its number or its time",
-                "more cells than headings": "export again, with quotes around text",
-            }.get(reason, f"correct them, or name another column with {argument}")
-            without = "" if role == "time" else f", or give {argument}False"
+    def _check_one_format(self, date_alone: Flags) -> None:
+        """Refuse a time that is not in the file's format. A word, or a footer, is none."""
+        table, when, timed = self.table, self.headings.when, ~np.isnan(self.times)
+        misfits = table.kept & ~timed & ~self.blank & ~date_alone
+        if misfits.any() and timed.any():
+            misfits &= self._above_footer() | table.filled(self.headings.used - set(when))
+            misfits = table.cells[when[0]].passing(_looks_like_a_date, misfits)
+        if misfits.any():
+            form = f"that of {table.cite(when, timed)}" if timed.any() else "a known one"
             raise ValueError(
-                f"{lost:,} of its {lost + kept:,} lines cannot be read, which is too many to leave "
-                f"out; most have {reason}, such as {table.cite(column, first)} of column "
-                f"{checks.quote(table.headings[column])}; {advice}{without}"
+                f"the time {table.cite(when, misfits)} does not exist, or its format is not "
+                f"{form}; write all times in one way, check day_first=, give time_format= such as "
+                "'%d.%m.%y %H.%M', or name another column with time="
             )
-        if not kept:
-            reasons = ", ".join(f"{reason}: {n:,}" for reason, n in self.dropped.items())
-            roles = [role for role in ("status", "quantity", "pods") if role in table.chosen]
-            ways = "".join(
-                f"; {table.wanted.argument(r)}False drops none for its {r}" for r in roles
-            )
-            raise ValueError(f"it has no orders, since every row was dropped ({reasons}){ways}")
-
-    def _check_clocks(self, times: Floats) -> None:
-        """Systems write midnight, or some other fixed time, for one that they do not know."""
-        table, clocks = self.table, times - DAY * np.floor(times / DAY)
-        timed, midnight = ~np.isnan(times), clocks == 0
-        if midnight.sum() == (lines := timed.sum()):
-            column = table.chosen["time"][-1]
-            raise time_columns.no_time_of_day(table, column, int(np.argmax(timed)))
-        if lines >= 20 and np.nanmin(clocks) == np.nanmax(clocks):
-            table.warn("Every line has the same time of day, which may not be the true one.")
-        elif midnight.sum() > max(1, 0.1 * lines):
-            table.warn(
-                f"{midnight.sum():,} lines came at exactly midnight, which may stand for an "
-                f"unknown time: {table.where(midnight)}."
-            )
-        elif lines >= 20 and not np.any(clocks[timed][:1000] % HOUR):
-            table.warn("The times are whole hours, so each hour's orders arrive at once.")
 
 
-def _few(lost: int, kept: int) -> bool:
-    return lost <= min(kept, max(FEW_ROWS, UNREADABLE_SHARE * (lost + kept)))
+def are_few(lost: int, kept: int) -> bool:
+    """Whether so many unreadable lines may be left out: 5% or five, but never over half."""
+    return lost <= min(kept, max(5, 0.05 * (lost + kept)))
+
+
+def is_unset(text: str) -> bool:
+    """Whether a cell is empty, or has what a database writes for no date."""
+    never = r"[0:. /-]*|.*\b(0001|1753|1899|1900|1970|9999)\b.*"
+    return plain(text) in MISSING or bool(re.fullmatch(never, plain(text)))
+
+
+def _is_blank(text: str) -> bool:
+    return not plain(text).strip("\x1a")
+
+
+def _looks_like_a_date(text: str) -> bool:
+    return len(re.findall(r"\d", text)) > 4 and not is_unset(text)
+
+
+def _tidy(number: str) -> str:
+    name = number.strip() if number.isascii() else plain(unicodedata.normalize("NFKC", number))
+    return name.lstrip("='\"").rstrip('"').removesuffix(".0")
+
+
+def _is_rounded(number: str) -> bool:
+    """Whether it has lost digits, as 5.43E+11 has."""
+    found = re.fullmatch(r"\d[.,](\d+)[Ee]\+(\d+)", number)
+    return found is not None and int(found[2]) > max(len(found[1]), 5)

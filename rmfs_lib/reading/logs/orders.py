@@ -1,6 +1,7 @@
-"""An order log, as a warehouse system exports it, into ``Orders``."""
+"""An order log, as a shop or a warehouse system exports it, into ``Orders``."""
 
 import datetime
+import numbers
 import os
 from collections.abc import Sequence
 from typing import Any, Literal
@@ -11,16 +12,16 @@ from numpy.typing import NDArray
 from rmfs_lib import checks
 from rmfs_lib._frozen import Floats
 from rmfs_lib.operations import DAY, HOUR, Orders
-from rmfs_lib.reading import files, workbooks
-from rmfs_lib.reading.logs import choice, from_csv, from_xlsx, headings
-from rmfs_lib.reading.logs.calendar import EPOCH, Calendar
-from rmfs_lib.reading.logs.cells import OrderNumbers, Texts, decoded, words
+from rmfs_lib.reading import files
+from rmfs_lib.reading.logs import dates, doubts, sources, times, unpicked, zones
 from rmfs_lib.reading.logs.lines import Lines
+from rmfs_lib.reading.logs.table import Table, Texts
 
 Heading = str | Literal[False] | None
 Day = datetime.date | str | None
 
-LATE_SHARE = 0.01  # of the lines, that may come long after their order's first without a warning
+SEVERAL_ROWS = 1.05  # to an order on average; a list of orders may repeat a few, as for refunds
+SEED = 0  # of all that is drawn, so that a file always gives the same orders
 
 
 def read_orders(
@@ -29,20 +30,21 @@ def read_orders(
     time: str | Sequence[str] | None = None,
     order: Heading | Sequence[str] = None,
     quantity: Heading = None,
-    pods: Heading = None,
-    status: Heading = None,
+    pods: Heading | float = None,
+    status: Heading | Sequence[str] = None,
+    time_format: str | None = None,
     day_first: bool | None = None,
     timezone: str | datetime.tzinfo | None = None,
     first_day: Day = None,
     last_day: Day = None,
     lines_per_pod: float = 1,
+    encoding: str | None = None,
 ) -> Orders:
     """Read a CSV or xlsx log that has a row for each line of an order, or for each order.
 
-    A heading proposes a column, and its values must bear that out. A column that you name is
-    believed. The result says which were taken, in ``columns``, and which rows were left out, in
-    ``dropped`` and ``notes``. Its ``warnings`` say why it may be wrong all the same.
-    The limits are 10 million lines and 2 GB for CSV, and 500 MB once unpacked for xlsx.
+    A column is taken if its heading is a known one, or if you name it. The result says which were
+    taken, in ``columns``, and which rows were left out, in ``dropped`` and ``notes``. The limits
+    are 10 million lines and 2 GB for CSV, and 10 million cells and 500 MB once unpacked for xlsx.
 
     Args:
         time: The heading of the orders' times, or the two headings of a date and a time of day.
@@ -51,158 +53,174 @@ def read_orders(
             that are unique only in a shop or on a day, add the heading of the shop or the time.
         quantity: The heading of the quantities, which serve only to drop lines of zero or less.
             With False, none is dropped.
-        pods: The heading of a column that counts each row's pods or lines. With False, or if
-            there is none, a row is one line.
-        status: The heading of a column that says which lines or orders were cancelled, so that
-            they are dropped. With False, none is.
+        pods: The heading of a column that counts each row's pods or lines. For a log with one row
+            an order, also the mean number of pods, from which geometric sizes are drawn. With
+            False, a row is one line.
+        status: The headings of the columns that say which rows are cancelled, unpaid or not yet
+            ordered, so that they are dropped. With False, none is.
+        time_format: The format of the times in the codes of ``strptime``, as in "%d.%m.%y %H.%M".
+            Several columns are joined by a space.
         day_first: Whether 01/02/2024 is in February. Needed only if no date in the file tells.
         timezone: The site's, such as "Europe/Berlin". Times with an offset, in UTC or in Unix time
             are moved to its clock.
-        first_day: Drop the lines before this date, and take none after it for a stray date.
-        last_day: The same for the other end.
+        first_day: Drop the lines before this date.
+        last_day: Drop the lines after this date.
         lines_per_pod: An order needs its lines divided by this, rounded up, in pods.
+        encoding: The code page of a text that is neither Unicode nor Western, such as "cp1250".
 
     Raises:
-        ValueError: If the file leaves a doubt, such as two columns that fit one role, dates without
-            a time of day, mixed formats, or more than 5% of lines that cannot be read.
+        ValueError: If the file leaves a doubt, such as an unknown heading, two columns that fit one
+            role, or orders without their lines. The message names the argument that settles it.
     """
-    given = {"time": time, "order": order, "quantity": quantity, "pods": pods, "status": status}
-    calendar = Calendar.of(day_first, timezone, first_day, last_day)
-    return read_log(path, headings.Wanted.of(given), calendar, lines_per_pod)
-
-
-def read_log(
-    path: str | os.PathLike[str], wanted: headings.Wanted, calendar: Calendar, lines_per_pod: float
-) -> Orders:
-    """``read_orders`` for a caller with other names for its arguments."""
     if not isinstance(path, str | os.PathLike):
         raise ValueError(f"path must name a CSV or xlsx file, not {checks.quote(path)}")
-    checks.one_or_more("lines_per_pod", lines_per_pod)
-    limit = f"{from_csv.MOST_BYTES:,}, so take fewer days"
-    with files.reading(path, from_csv.MOST_BYTES, limit) as source, source.open("rb") as file:
-        reader = from_xlsx if file.peek(8).startswith(workbooks.MARK) else from_csv
-        return _orders(Lines(reader.read(file, wanted), calendar), float(lines_per_pod))
+    if time_format is not None and day_first is not None:
+        raise ValueError("day_first would be ignored, since time_format says it; leave it out")
+    if not isinstance(day_first, bool | np.bool_ | None):
+        raise ValueError(f"day_first must be True, False or None, not {checks.quote(day_first)}")
+    time_format = None if time_format is None else times.checked_format(time_format)
+    lines_per_pod = checks.one_or_more("lines_per_pod", lines_per_pod)
+    site, limits, mean = zones.checked(timezone), _limits(first_day, last_day), None
+    if isinstance(pods, numbers.Real) and not isinstance(pods, bool):
+        mean, pods = checks.one_or_more("pods", pods), False
+    given = {"time": time, "order": order, "quantity": quantity, "pods": pods, "status": status}
+    names = {name: _headings(name, value) for name, value in given.items() if value is not None}
+    too_large = f"{sources.MOST_BYTES:,}, so take fewer days"
+    with files.reading(path, sources.MOST_BYTES, too_large) as source, source.open("rb") as file:
+        table = sources.read(file, names, encoding)
+        written = times.read(table, time_format, day_first, site)
+        lines = Lines(table, written, site)
+        _drop_other_days(lines, limits)
+        sizes = unpicked.drop(lines)
+        doubts.check_span(lines, limits)
+        arrivals, totals = _grouped(lines, sizes, mean, lines_per_pod)
+        doubts.check_clocks(lines, written, arrivals)
+        first, headings = arrivals.min() // DAY, table.headings
+        return Orders(
+            _spread(table, (arrivals - first * DAY).round(6)),
+            totals,  # type: ignore[arg-type]
+            first_day=times.EPOCH.date() + datetime.timedelta(first),
+            columns={x: headings.joined(headings.of(x)) for x in given if headings.of(x)},
+            dropped=table.dropped,
+            notes=tuple(table.notes),
+            rows=int(table.kept.sum()),
+            in_utc=lines.in_utc,
+        )
 
 
-def _orders(lines: Lines, lines_per_pod: float) -> Orders:
-    table, argument = lines.table, lines.table.wanted.argument
-    taken = {
-        role: table.heading(table.chosen[role]) for role in headings.ROLES if role in table.chosen
-    }
-    if lines_per_pod != 1 and headings.counts_pods(taken.get("pods", "")):
-        raise ValueError(
-            f"lines_per_pod={lines_per_pod:g} has no meaning, since column "
-            f"{checks.quote(taken['pods'])} counts pods already; leave it out, "
-            f"or give {argument('pods')}False"
-        )
-    count = int(lines.kept.sum())
-    if lines.orders is None:
-        times, names = lines.times[lines.kept], None
-        sizes = np.ones(count) if lines.sizes is None else lines.sizes[lines.kept]
-        if not table.is_named("order"):
-            table.notes.append("No column numbers the orders, so each row is an order.")
-    else:
-        times, sizes, names = _grouped(lines, lines.orders)
-    if len(times) == count and lines.sizes is None and not table.is_named("pods"):
-        table.warn(
-            "Each order has one row, and was given one pod. If orders have several lines, export "
-            f"a row for each, or name a column that counts them with {argument('pods')}."
-        )
-    if lines_per_pod != 1:
-        table.notes.append(f"A pod holds {lines_per_pod:g} lines, and each order was rounded up.")
-    pods = np.maximum(np.ceil((sizes / lines_per_pod).round(9)), 1)
-    first = times.min() // DAY
-    times = (times - first * DAY).round(6)
-    sequence = _sequence(times, pods, names)
-    return Orders(
-        times[sequence],
-        pods[sequence].astype(np.int64),
-        first_day=EPOCH + datetime.timedelta(first),
-        columns=taken,
-        dropped=lines.dropped,
-        notes=tuple(table.notes),
-        warnings=tuple(table.warnings),
-        rows=count,
+def counts_pods(heading: str) -> bool:
+    """Whether a column of sizes says that it is in pods, and so not in lines."""
+    return "pod" in heading.lower()
+
+
+def _headings(argument: str, given: object) -> tuple[str, ...]:
+    """The headings in an argument that names columns."""
+    if given is False and argument != "time":
+        return ()
+    is_list = isinstance(given, list | tuple) and argument not in ("quantity", "pods")
+    names = tuple(given) if is_list and isinstance(given, list | tuple) else (given,)
+    if not names or not all(isinstance(name, str) and name.strip() for name in names):
+        other = "those of a date and a time of day" if argument == "time" else "False for none"
+        raise ValueError(f"{argument} must be a heading, or {other}, not {checks.quote(given)}")
+    return names
+
+
+def _limits(first_day: Day, last_day: Day) -> tuple[float, float]:
+    """The first and the last day to read, in days since 1970."""
+    first, last = (
+        end if day is None else (dates.checked_day(name, day) - times.EPOCH.date()).days
+        for name, day, end in [("first_day", first_day, -np.inf), ("last_day", last_day, np.inf)]
     )
+    if last < first:
+        raise ValueError(f"last_day, {last_day}, must not be before first_day, {first_day}")
+    return first, last
 
 
-def _grouped(lines: Lines, numbers: OrderNumbers) -> tuple[Floats, Floats, Texts]:
-    """Each order's earliest time, its size and its name."""
-    orders = numbers.codes[lines.kept]
-    rows = np.bincount(orders, minlength=len(numbers.names))
-    first, last = _extremes(orders, lines.times[lines.kept], len(rows))
-    if (spread := last > first).any():
-        longest = int(np.nanargmax(last - first))
-        span = last[longest] - first[longest]
-        name = checks.quote(decoded(numbers.names[longest]))
-        apart = f"{span / HOUR:,.0f} hours" if span > 2 * HOUR else f"{span:,g} s"
-        lines.table.notes.append(
-            f"Orders with lines at different times, which took the earliest: {spread.sum():,}. "
-            f"Those of {name} lie furthest apart, by {apart}."
+def _drop_other_days(lines: Lines, limits: tuple[float, float]) -> None:
+    outside = (lines.times < limits[0] * DAY) | (lines.times >= (limits[1] + 1) * DAY)
+    if outside.any() and np.all(outside | np.isnan(lines.times)):
+        first, last = (
+            np.datetime64(int(end(lines.times) // DAY), "D") for end in (np.nanmin, np.nanmax)
         )
-        late = lines.times[lines.kept] - first[orders] > HOUR
-        if late.mean() > LATE_SHARE and not lines.table.is_named("order"):
-            lines.table.warn(
-                f"{late.sum():,} of {len(late):,} lines came over an hour after their order's "
-                "first, and took its time. If orders share a number, add the shop's or the "
-                f"time's column to {lines.table.wanted.argument('order')}."
-            )
-    sizes = rows.astype(float)
-    if lines.sizes is not None:
-        sizes = _sizes(lines, orders, rows, lines.sizes[lines.kept])
-    return first[rows > 0], sizes[rows > 0], numbers.names[rows > 0]
+        raise ValueError(f"it runs from {first} to {last}; give first_day= and last_day= within")
+    lines.table.drop("outside first_day and last_day", outside)
 
 
-def _sizes(lines: Lines, orders: NDArray[np.intp], rows: NDArray[np.intp], sizes: Floats) -> Floats:
-    """The sum over each order's rows, unless every row repeats its order's total."""
-    low, high = _extremes(orders, sizes, len(rows))
-    table, several, used = lines.table, rows > 1, rows > 0
-    heading = checks.quote(table.heading(table.chosen["pods"]))
-    sums = np.bincount(orders, sizes, len(rows)).astype(float)
-    if not several.any():
-        return sums
-    candidate = choice.Candidate(table.chosen["pods"], 0)
-    if np.all(low[several] == high[several]):
-        if np.all(high[used] == rows[used]):
-            table.notes.append(f"{heading} repeats each order's number of rows, and counted once.")
-            return high
-        if high[several].max() > 1:
-            candidate.doubt("is the same in all rows of an order, so it may be the whole order's")
-    step = low.min()  # 10 where lines are numbered 10, 20, 30
-    counting = (high == step * rows) & (sums == step * rows * (rows + 1) / 2)
-    if counting[used].all() and not headings.counts_pods(heading):
-        candidate.doubt("counts upwards in each order, so it may number its lines")
-    if candidate.objection and not table.is_named("pods"):
-        raise choice.refusal(table, "pods", [candidate])
-    table.notes.append(f"{heading} was added up over the rows of each order.")
-    return sums
+def _grouped(
+    lines: Lines, sizes: Floats | None, mean: float | None, lines_per_pod: float
+) -> tuple[Floats, Floats]:
+    """The orders' times, each that of its earliest line, and their pods."""
+    kept, headings = lines.table.kept, lines.headings
+    orders, heading = lines.orders[kept], headings.joined(headings.of("pods"))
+    rows = np.bincount(orders, minlength=lines.orders.max() + 1)
+    arrivals = np.full(len(rows), np.inf)
+    np.minimum.at(arrivals, orders, lines.times[kept])
+    doubts.check_order_numbers(lines, arrivals[lines.orders])
+    if lines_per_pod != 1 and (mean or counts_pods(heading)):
+        raise ValueError("lines_per_pod has no meaning, since the log counts pods; leave it out")
+    has_lines = rows.sum() > SEVERAL_ROWS * np.count_nonzero(rows)
+    if mean and has_lines:
+        raise ValueError(f"pods={mean:g} would be ignored, since the log has the orders' lines")
+    if sizes is None and not has_lines and "pods" not in headings.names:
+        doubts.check_single_rows(lines, arrivals[rows > 0])
+    totals = rows if sizes is None else _added_up(lines, sizes[kept], orders, rows)
+    pods = np.maximum(np.ceil(totals / lines_per_pod - 1e-9), 1)
+    sequence = _sequence(arrivals, pods, lines.names)
+    if mean:
+        lines.table.notes.append(f"The orders' sizes are geometric, with the mean {mean:g}.")
+    return arrivals[sequence], _geometric(mean, len(sequence)) if mean else pods[sequence]
 
 
-def _extremes(groups: NDArray[np.intp], values: Floats, count: int) -> tuple[Floats, Floats]:
-    """The least and the greatest value in each group."""
-    low, high = np.full(count, np.inf), np.full(count, -np.inf)
-    np.minimum.at(low, groups, values)
-    np.maximum.at(high, groups, values)
-    return low, high
+def _added_up(
+    lines: Lines, sizes: Floats, orders: NDArray[np.intp], rows: NDArray[np.intp]
+) -> NDArray[Any]:
+    """The sum of the sizes over each order's ``rows``, unless each only repeats their number."""
+    if np.array_equal(sizes, rows[orders]):
+        return rows
+    totals = np.bincount(orders, sizes, len(rows))
+    heading = lines.headings.quoted(lines.headings.of("pods"))
+    is_repeated = np.array_equal(sizes * rows[orders], totals[orders]) and sizes.max() > 1
+    is_in_doubt = is_repeated or not counts_pods(heading)
+    if rows.max() > 1 and is_in_doubt and "pods" not in lines.headings.names:
+        raise ValueError(
+            f"orders have several rows, and {heading} may number their lines or be the whole "
+            f"order's; give pods={heading} to add it up, or pods=False to count rows"
+        )
+    return totals
 
 
-def _sequence(times: Floats, pods: Floats, names: Texts | None) -> NDArray[np.intp]:
-    """By time, and then by order number, so that the file's own order plays no part.
+def _sequence(arrivals: Floats, pods: Floats, names: Texts) -> NDArray[np.intp]:
+    """The orders that came, by time and then by number, so that the rows' order plays no part.
 
     Ties without numbers are shuffled in a fixed way: small orders first would flatter the waits.
     """
-    sequence = np.argsort(times)
-    same = np.diff(times[sequence]) == 0
+    sequence = np.argsort(arrivals)[: np.isfinite(arrivals).sum()]
+    same = np.diff(arrivals[sequence]) == 0
     tied = np.flatnonzero(np.append(same, False) | np.append(False, same))
-    if not (rows := sequence[tied]).size:
-        return sequence
-    if names is None:
-        rows = rows[np.lexsort((pods[rows], times[rows]))]
-        keys: list[NDArray[Any]] = [np.random.default_rng(0).random(len(rows))]
+    rows = sequence[tied]
+    if names.size:
+        ends = np.array([name[-48:].encode() for name in names[rows]], bytes)
+        keys: list[NDArray[Any]] = [pods[rows], ends, np.strings.str_len(ends)]
     else:
-        numbers = names[rows]
-        if numbers.itemsize > 48:  # long numbers differ at their ends
-            numbers = np.array([number[-48:] for number in numbers.tolist()])
-        keys = [pods[rows], *words(numbers).byteswap().T[::-1], np.strings.str_len(numbers)]
-    sequence[tied] = rows[np.lexsort((*keys, times[rows]))]
+        rows = rows[np.lexsort((pods[rows], arrivals[rows]))]
+        keys = [np.random.default_rng(SEED).random(len(rows))]
+    sequence[tied] = rows[np.lexsort((*keys, arrivals[rows]))]
     return sequence
+
+
+def _geometric(mean: float, count: int) -> Floats:
+    """Sizes at even steps of a geometric distribution, shuffled, so that their mean is close."""
+    with np.errstate(divide="ignore"):
+        sizes = 1 + np.log((np.arange(count) + 0.5) / count) // np.log1p(-1 / mean)
+    return np.random.default_rng(SEED).permutation(sizes)
+
+
+def _spread(table: Table, arrivals: Floats) -> Floats:
+    """Times that were cut to the hour, or pile up on halves or quarters, spread over those."""
+    if table.kept.sum() < doubts.ENOUGH or np.any(arrivals % 900) or not np.ptp(arrivals % DAY):
+        return arrivals
+    tick = next(tick for tick in (HOUR, 1800, 900) if not np.any(arrivals % tick))
+    if tick < HOUR and not doubts.share_their_times(arrivals):
+        return arrivals
+    table.notes.append(f"Each order was moved to a random time within its {tick / 60:g} minutes.")
+    return arrivals + np.random.default_rng([SEED, 1]).uniform(0, tick, len(arrivals))

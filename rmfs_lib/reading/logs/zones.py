@@ -2,103 +2,95 @@
 
 import datetime
 import difflib
+import re
 import zoneinfo
-from collections.abc import Callable
+from collections.abc import Iterable
 
 import numpy as np
 
 from rmfs_lib import checks
 from rmfs_lib._frozen import Floats
-from rmfs_lib.operations import DAY, HOUR
-from rmfs_lib.reading.logs.cells import Flags
+from rmfs_lib.operations import HOUR
 
 Zone = datetime.tzinfo
 
 LEEWAY = 3 * HOUR  # by which a system may start or end summer time early or late
+# The zones whose abbreviations are known, such as PST and PDT.
+USUAL = [
+    *("America/Anchorage", "America/Los_Angeles", "America/Denver", "America/Chicago"),
+    *("America/New_York", "Europe/London", "Europe/Lisbon", "Europe/Berlin", "Europe/Athens"),
+    *("Asia/Tokyo", "Australia/Sydney"),
+]
+_SPELLINGS = {"Z": "GMT", "UTC": "GMT", "MEZ": "CET", "MESZ": "CEST"}
 _NO_PLACES = {"EST", "MST", "Factory", "localtime"}  # the first two have no summer time
-_ABBREVIATIONS = {  # by hours ahead of UTC; tzdata cannot be searched for them
-    -8: "PST AKDT",
-    -7: "PDT MST",
-    -6: "MDT CST",
-    -5: "CDT EST",
-    -4: "EDT",
-    0: "Z UTC GMT WET",
-    1: "BST WEST CET MEZ",
-    2: "CEST MESZ EET",
-    3: "EEST",
-    9: "JST",
-    10: "AEST",
-    11: "AEDT",
-}
+_OFFSET = re.compile(r"(?:UTC|GMT)? ?([+−-])(\d\d?):?(\d\d)?(?: ?[(\[].*)?")
 
 
 def checked(given: object) -> Zone | None:
     """The zone with a name such as "Europe/Berlin", in any case."""
     if given is None or isinstance(given, Zone):
         return given
-    names = sorted(zoneinfo.available_timezones() - _NO_PLACES)
+    names = {name.lower(): name for name in sorted(zoneinfo.available_timezones() - _NO_PLACES)}
     key = str(given).strip().lower().replace(" ", "_")
-    if not (name := {name.lower(): name for name in names}.get(key)):
-        cities = {x.rpartition("/")[2].lower(): x for x in names if "/" in x and "Etc/" not in x}
-        city = key.rpartition("/")[2]
-        near = difflib.get_close_matches(city, [x for x in cities if x[0] == city[:1]], 1, 0.8)
-        raise checks.InputError(
-            f"timezone must name a region and a city, such as "
-            f"{cities[near[0]] if near else 'Europe/Berlin'!r}, not {checks.quote(given)}",
-            "timezone",
-        )
-    return zoneinfo.ZoneInfo(name)
+    if key in names:
+        return zoneinfo.ZoneInfo(names[key])
+    places = {x.rpartition("/")[2]: names[x] for x in names if "/" in x and "etc/" not in x}
+    near = difflib.get_close_matches(key.rpartition("/")[2], places, 1, 0.8)
+    short = "".join(word[:1] for word in key.split("_")) if key.endswith("_time") else key
+    short = _SPELLINGS.get(short.upper(), short.upper())  # EST, also for Eastern Standard Time
+    hints = [x for x in USUAL if short in _abbreviations([zoneinfo.ZoneInfo(x)])]
+    hints += [places[place] for place in near if len(key) > 4]  # EST is not Brazil/East
+    hint = hints[0] if hints else "Europe/Berlin"
+    problem = f"timezone must name a region and a city, such as {hint!r}, not {checks.quote(given)}"
+    raise checks.InputError(problem, "timezone")
 
 
-def abbreviations(site: Zone | None) -> dict[str, float]:
-    """The offset in seconds of each. The site's own go first, since CST is China's time too."""
-    found = {name: float(HOUR * n) for n, names in _ABBREVIATIONS.items() for name in names.split()}
-    found[str(site)] = found.get(str(site), np.nan)  # its name, which needs no moving
-    if site:
-        for month in (1, 7):
-            day = datetime.datetime(2025, month, 1, tzinfo=site)
-            found[str(day.tzname())] = _offset(site, day.timestamp())
-    return found
+def offset(name: str, site: Zone | None) -> float:
+    """The seconds by which a zone such as "+01:00", "UTC+8" or "PDT" is ahead of UTC.
+
+    NaN stands for the site's own clock, and infinity for a zone that is not known.
+    """
+    if found := _OFFSET.fullmatch(name := name.strip("() ")):
+        ahead = HOUR * int(found[2]) + 60 * int(found[3] or 0)
+        return ahead if found[1] == "+" else -ahead
+    if name in ("", str(site)) and name != "UTC":
+        return np.nan
+    zones = [*map(zoneinfo.ZoneInfo, USUAL), *filter(None, [site])]  # CST is China's time too
+    return _abbreviations(zones).get(_SPELLINGS.get(name, name), np.inf)
 
 
 def moved(times: Floats, offsets: Floats, site: Zone) -> Floats:
-    """Onto the site's clock. A time without an offset is on it already."""
+    """The times on the site's clock. One without an offset is on it already."""
     import pandas as pd
 
     instants = times - offsets
-    known = _plausible(instants)
-    quarters, distinct = pd.factorize(np.floor(instants[known] / 900))  # no clock changes within
-    ahead = np.array([_offset(site, 900 * quarter) for quarter in distinct])
-    found = times.copy()
-    found[known] = instants[known] + ahead[quarters]
-    return found
+    codes, quarters = pd.factorize(instants // 900)  # no clock changes within a quarter of an hour
+    ahead = np.array([*(_offset_at(site, 900 * quarter) for quarter in quarters), np.nan])
+    return np.where(np.isnan(offsets), times, instants + ahead[codes])
 
 
-def check_one_clock(times: Floats, offsets: Floats, cite: Callable[[int], str]) -> None:
-    """Some zone must have made every change of offset that the log shows, and at that time."""
+def are_one_clock(times: Floats, offsets: Floats) -> bool:
+    """Whether some zone made every change of offset that these times show, and at that time."""
     instants = times - offsets
-    rows = np.flatnonzero(_plausible(instants))
+    rows = np.flatnonzero(np.isfinite(instants))
     rows = rows[np.argsort(instants[rows])]
+    changes = np.flatnonzero(np.diff(offsets[rows]))
 
     def shows(zone: Zone, row: int) -> bool:
-        return any(_offset(zone, instants[row] + x) == offsets[row] for x in (-LEEWAY, LEEWAY))
+        return any(_offset_at(zone, instants[row] + x) == offsets[row] for x in (-LEEWAY, LEEWAY))
 
-    fitting = [zoneinfo.ZoneInfo(name) for name in zoneinfo.available_timezones()]
-    for change in np.flatnonzero(np.diff(offsets[rows])):
-        before, after = rows[change : change + 2].tolist()
-        fitting = [zone for zone in fitting if shows(zone, before) and shows(zone, after)]
-        if not fitting:
-            raise ValueError(
-                f"the offsets of {cite(before)} and {cite(after)} are not those of one wall clock; "
-                "give the site's time zone, as in timezone='America/Chicago'"
-            )
+    zones = map(zoneinfo.ZoneInfo, zoneinfo.available_timezones())
+    return any(all(shows(z, rows[i]) and shows(z, rows[i + 1]) for i in changes) for z in zones)
 
 
-def _plausible(instants: Floats) -> Flags:
-    """Any other is a stray date, or no time at all."""
-    return (instants >= DAY) & (instants < 200 * 365 * DAY)
+def _abbreviations(zones: Iterable[Zone]) -> dict[str, float]:
+    """The offset of each name that these zones use in winter or in summer. A later zone wins."""
+    days = [datetime.datetime(2025, month, 1, tzinfo=zone) for zone in zones for month in (1, 7)]
+    return {
+        str(day.tzname()): (day.utcoffset() or datetime.timedelta()).total_seconds() for day in days
+    }
 
 
-def _offset(zone: Zone, instant: float) -> float:
-    ahead = datetime.datetime.fromtimestamp(instant, zone).utcoffset()
-    return ahead.total_seconds() if ahead else 0.0
+def _offset_at(zone: Zone, instant: float) -> float:
+    moment = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC) + datetime.timedelta(0, instant)
+    return (moment.astimezone(zone).utcoffset() or datetime.timedelta()).total_seconds()

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from rmfs_lib.floor import Floor, GridFloor
-from rmfs_lib.reading.logs.headings import counts_pods
+from rmfs_lib.reading.logs.orders import counts_pods
 from rmfs_lib.report.inputs.demand import usual_dispatch
 from rmfs_lib.report.inputs.floor_plan import possible_layouts
 from rmfs_lib.report.inputs.parameters import ALL_PARAMETERS, CUTOFF_QUANTILE
@@ -45,7 +45,8 @@ def _without_a_part(scenario: Scenario) -> list[str]:
         "replenishment_time replenishment_scv to_replenishment_time": not site.replenishment_share,
         "dispatch": site.pick_stations == 1,
         "pod_share": isinstance(site.floor, GridFloor) and site.floor.storage != "nearest",
-        "lines_per_pod": log is not None and counts_pods(log.columns.get("pods", "")),
+        "lines_per_pod": log is not None
+        and (counts_pods(log.columns.get("pods", "")) or "pods_per_order" in scenario.written),
         "lines_per_pod pods_per_order": scenario.item == "line",
     }
     return [name for names, holds in reasons.items() if holds for name in names.split()]

@@ -1,6 +1,7 @@
 """A scenario's ``Operations``, and the parameters from which they came."""
 
-from collections.abc import Collection, Mapping, Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from numbers import Real
@@ -13,16 +14,14 @@ from rmfs_lib.operations import HOUR, Operations, Orders
 from rmfs_lib.operations.day import RANDOM, SHORTEST_QUEUE
 from rmfs_lib.operations.open_stations import are_equal
 from rmfs_lib.operations.week import days_text
-from rmfs_lib.reading.logs.calendar import Calendar
-from rmfs_lib.reading.logs.headings import ROLES, Wanted, counts_pods
-from rmfs_lib.reading.logs.orders import read_log
+from rmfs_lib.reading.logs.orders import counts_pods, read_orders
 from rmfs_lib.report.inputs.parameters import DAY, LOG
 from rmfs_lib.warehouse import Warehouse
 
 # What each parameter leaves without a meaning, and why.
 _REPLACES = {
     "order_log": (
-        ("orders_per_hour", "pods_per_order", "profile", "order_sizes"),
+        ("orders_per_hour", "profile", "order_sizes"),
         "which says when each order comes and how large it is",
     ),
     "order_sizes": (("pods_per_order",), "which says how large the orders are"),
@@ -42,8 +41,8 @@ class Day:
     log_options: Mapping[str, Any]
 
     @classmethod
-    def of(cls, given: Mapping[str, Any], others: Collection[str]) -> "Day | None":
-        """From their parameters, if any. ``others`` names the rest that were given."""
+    def of(cls, given: Mapping[str, Any], others: Mapping[str, Any]) -> "Day | None":
+        """From their parameters, if any. ``others`` has the warehouse's that were given."""
         if not given:
             return None
         for field, (replaced, why) in _REPLACES.items():
@@ -69,6 +68,12 @@ class Day:
         if operations.pod_coverage and lines > 1:
             problem = f"lines_per_pod={lines:g} {_FIXED_PILE_ON}; leave one of them empty"
             raise checks.InputError(problem, "lines_per_pod")
+        if "pods_per_order" in others:  # the mean size, for a log that lacks the lines
+            if "pods_column" in options:
+                problem = "pods_per_order cannot be given with pods_column; leave one of them empty"
+                raise checks.InputError(problem, "pods_per_order")
+            mean = checks.one_or_more("pods_per_order", others["pods_per_order"])
+            options = FrozenMap({**options, "pods_per_order": mean})
         log = Path(given["order_log"]).resolve()
         orders = _orders(log, options)
         if operations.pod_coverage and counts_pods(heading := orders.columns.get("pods", "")):
@@ -80,7 +85,8 @@ class Day:
     def replaced(self) -> tuple[str, ...]:
         """The warehouse's fields whose place the operations take."""
         given = [field for field, value in self.parameters().items() if value is not None]
-        return tuple(f for field in given if field in _REPLACES for f in _REPLACES[field][0])
+        fields = tuple(f for field in given if field in _REPLACES for f in _REPLACES[field][0])
+        return (*fields, "pods_per_order") if self.log else fields
 
     def fitted(self, site: Warehouse) -> Warehouse:
         """The warehouse with the operations' demand, as a mean over all hours."""
@@ -97,7 +103,7 @@ class Day:
                     "stations that are then open; put those that get tasks first",
                     "open_stations",
                 )
-        if self.operations.pod_coverage and site.pods_per_order != 1:
+        if self.operations.pod_coverage and site.pods_per_order != 1 and not self.log:
             problem = f"pods_per_order={site.pods_per_order:g} {_FIXED_PILE_ON}"
             raise checks.InputError(f"{problem}; give order_sizes, in lines", "pods_per_order")
         if "pods_per_order" in self.replaced:
@@ -140,11 +146,18 @@ def _orders(log: Path, options: Mapping[str, Any]) -> Orders:
         stat = log.stat()
         return _read(log, options, (stat.st_mtime_ns, stat.st_size))
     except (ValueError, OSError) as error:
-        raise checks.InputError(f"order_log: {error}", "order_log") from None
+        raise checks.InputError(f"order_log: {_in_parameters(str(error))}", "order_log") from None
+
+
+def _in_parameters(advice: str) -> str:
+    """A refusal of ``read_orders``, with the report's names for the arguments."""
+    advice = re.sub(r"\bpods=(?=\d)", "pods_per_order=", advice)
+    return re.sub(r"\b(time|order|quantity|pods|status)=", r"\1_column=", advice)
 
 
 @lru_cache(maxsize=4)  # the rows of a table mostly share their log
 def _read(log: Path, options: Mapping[str, Any], _version: tuple[int, int]) -> Orders:
-    wanted = Wanted.of({role: options.get(f"{role}_column") for role in ROLES}, suffix="_column")
-    calendar = Calendar.of(*map(options.get, ("day_first", "timezone", "first_day", "last_day")))
-    return read_log(log, wanted, calendar, options.get("lines_per_pod", 1))
+    arguments = {name.removesuffix("_column"): value for name, value in options.items()}
+    if "pods_per_order" in arguments:
+        arguments["pods"] = arguments.pop("pods_per_order")
+    return read_orders(log, **arguments)

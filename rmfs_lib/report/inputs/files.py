@@ -6,7 +6,6 @@ from typing import Any
 
 from rmfs_lib import checks
 from rmfs_lib.reading import files, workbooks
-from rmfs_lib.reading.text import decode
 from rmfs_lib.report.inputs import assumptions, documents, scenario_tables
 from rmfs_lib.report.inputs.documents import Entry
 from rmfs_lib.report.inputs.parameters import REMARKS, known_field, read_value
@@ -20,11 +19,12 @@ Values = dict[str, tuple[str, Any]]  # for each field, where it was written and 
 
 
 def scenarios(
-    path: Path | None, options: Sequence[Sequence[str]] = ()
+    path: Path | None, options: Sequence[Sequence[str]] = (), encoding: str | None = None
 ) -> Scenario | list[Scenario]:
     """One scenario, or a list of them from a table. ``options`` override the file.
 
     A path in the file is relative to the file, and one in ``options`` to the working directory.
+    ``encoding`` is that of this file, and not of those that it names.
     """
     overrides = _values([Entry("", label, value) for label, value in options], "-p", Path())
     if path is None:
@@ -33,14 +33,14 @@ def scenarios(
     with files.reading(path, MOST_BYTES, "1 MB") as source:
         content, suffix = source.read_bytes(), source.suffix.lower()
         if suffix in DOCUMENTS:
-            written = documents.entries(decode(content), source.parent)
+            written = documents.entries(files.decode(content, encoding), source.parent)
         elif suffix not in TABLES:
             raise ValueError(f"its name must end in one of {', '.join(DOCUMENTS + TABLES)}")
         else:
             if content.startswith(workbooks.MARK) or suffix == ".xlsx":
                 table = scenario_tables.from_xlsx(content)
             else:
-                table = scenario_tables.from_csv(decode(content))
+                table = scenario_tables.from_csv(files.decode(content, encoding))
             rows = table.scenarios()
     if suffix in DOCUMENTS:
         return _scenario(_values(written, file, source.parent) | overrides, file)

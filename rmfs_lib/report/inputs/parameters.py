@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from rmfs_lib import checks
 from rmfs_lib.operations.day import LINES_PER_VISIT
 from rmfs_lib.operations.week import days_text, read_days
-from rmfs_lib.reading.logs import calendar, zones
+from rmfs_lib.reading.logs import dates, times, zones
 from rmfs_lib.reading.text import field_name, listed, plain, read_duration, read_list, read_number
 from rmfs_lib.report.inputs import timetables
 from rmfs_lib.report.inputs.paths import PATHS
@@ -48,16 +48,20 @@ GENERAL = {  # those of every report
 }
 GENERAL["layout"] = Parameter("two-station", "", "the layout that you have or plan; or combi")
 LOG = {
-    "time_column": Parameter(None, "", "the log's heading for the time; guessed if empty"),
-    "order_column": Parameter(None, "", "its heading for the order's number; guessed if empty"),
-    "quantity_column": Parameter(None, "", "its heading for the quantity; guessed if empty"),
-    "pods_column": Parameter(None, "", "its heading for a row's pods; guessed if empty"),
-    "status_column": Parameter(None, "", "its heading for what was cancelled; guessed if empty"),
+    "time_column": Parameter(None, "", "the log's heading for the time; a known one if empty"),
+    "order_column": Parameter(None, "", "its heading for the order's number; a known one if empty"),
+    "quantity_column": Parameter(None, "", "its heading for the quantity; a known one if empty"),
+    "pods_column": Parameter(None, "", "its heading for a row's pods; a known one if empty"),
+    "status_column": Parameter(
+        None, "", "its heading for what is not picked; a known one if empty"
+    ),
     "timezone": Parameter(None, "", "the site's, such as Europe/Berlin, for a log with offsets"),
     "first_day": Parameter(None, "", "the date from which the log is read"),
     "last_day": Parameter(None, "", "the date up to which it is read"),
     "day_first": Parameter(None, "", "whether 01/02 is 1 February; told from the log if empty"),
     "lines_per_pod": Parameter(1.0, "", "lines of an order that one pod serves"),
+    "time_format": Parameter(None, "", "the format of its times, such as %d.%m.%y %H.%M"),
+    "encoding": Parameter(None, "", "its code page, such as cp1250, if not Unicode or Western"),
 }
 DAY = {
     "order_log": Parameter(None, "", "a CSV or xlsx file of orders to replay"),
@@ -105,6 +109,7 @@ SHARES = (
 CUTOFF_QUANTILE = 0.98  # the target_quantile, if cut-offs are the target and none is given
 REMARKS = re.compile(r"(remark|note|comment)s?(_?\d+)?")  # headings of what is only for people
 LONGEST_NAME = 200
+_SEVERAL = ("time_column", "order_column", "status_column")  # may each name several columns
 
 
 def known_field(label: str) -> str:
@@ -178,7 +183,7 @@ def _path(field: str, value: object, _: bool) -> str:
 
 def _heading(field: str, value: object, _: bool) -> str | bool:
     """False for no such column. Several are "Date + Time", or a list."""
-    if field in ("time_column", "order_column") and isinstance(value, list | tuple) and value:
+    if field in _SEVERAL and isinstance(value, list | tuple) and value:
         return " + ".join(str(_heading(field, part, _)) for part in value)
     if not isinstance(value, str | int) or value is True or not _is_text(str(value)):
         raise ValueError(f"{field} must be a heading in the log, not {checks.quote(value)}")
@@ -194,7 +199,7 @@ def _yes_or_no(field: str, value: object, _: bool) -> bool:
 
 
 def _date(field: str, value: object, _: bool) -> str:
-    return str(calendar.checked_day(field, value))
+    return str(dates.checked_day(field, value))
 
 
 def _is_text(text: str) -> bool:
@@ -209,6 +214,8 @@ _READERS: dict[str, Callable[[str, Any, bool], Any]] = {
     "working_days": lambda field, value, _: days_text(read_days(field, value)),
     "cutoffs": timetables.cutoffs,
     "day_first": _yes_or_no,
+    "time_format": lambda _, value, __: times.checked_format(value),
+    "encoding": lambda _, value, __: plain(str(value)),
     "timezone": lambda _, value, __: str(zones.checked(str(value))),
     **dict.fromkeys(("first_day", "last_day"), _date),
     **{field: _heading for field in LOG if field.endswith("_column")},

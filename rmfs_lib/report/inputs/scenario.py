@@ -53,7 +53,7 @@ class Scenario:
         warehouse, plan = floor_plan.warehouse(given)
         if of_day and "dispatch" not in of_day:
             of_day["dispatch"] = usual_dispatch(of_day, warehouse.shares)
-        day = Day.of(of_day, names)
+        day = Day.of(of_day, given)
         warehouse = day.fitted(warehouse) if day else warehouse
         for layout in floor_plan.possible_layouts(warehouse):  # the report needs each to be valid
             warehouse.replace(layout=layout).network()

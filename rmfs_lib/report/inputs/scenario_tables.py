@@ -10,11 +10,12 @@ from rmfs_lib import checks
 from rmfs_lib.reading import tables, workbooks
 from rmfs_lib.reading.tables import TOTALS, Rows
 from rmfs_lib.reading.text import field_name
-from rmfs_lib.reading.workbooks import Formula
+from rmfs_lib.reading.workbooks import Formula, Measured
 from rmfs_lib.report.inputs.documents import Entry
 from rmfs_lib.report.inputs.parameters import REMARKS, known_field
 
 MOST_SCENARIOS, MOST_COLUMNS = 1_000, 200
+MOST_UNPACKED = 10_000_000  # bytes inside a workbook
 
 
 @dataclass(frozen=True)
@@ -60,8 +61,8 @@ class Table:
 def from_csv(text: str) -> Table:
     """A line that starts with "# " is a comment."""
     text = re.sub(r"(?m)^#( [^\n]*)?$", _uncommented, tables.without_preamble(text))
-    separator, records = tables.split(text, _known)
-    rows = tables.filled(records)
+    separator = tables.separator_below_title(text, _known)
+    rows = tables.filled(tables.records(text, separator, strict=True))
     commas, points = (tables.has_decimals(mark, rows) for mark in ",.")
     wide = any(len(row) > 1 for row in rows.values())
     return Table(rows, commas or (separator == ";" and wide and not points))
@@ -69,7 +70,7 @@ def from_csv(text: str) -> Table:
 
 def from_xlsx(content: bytes) -> Table:
     """From the one visible sheet with known headings. A merged value holds for each parameter."""
-    sheets = workbooks.sheets(content)
+    sheets = workbooks.sheets(content, MOST_UNPACKED, MOST_SCENARIOS * MOST_COLUMNS)
     scores = {title: tables.heading_row(sheet.rows, _known)[1] for title, sheet in sheets.items()}
     hidden = [title for title, sheet in sheets.items() if not sheet.visible]
     sheet = sheets[tables.chosen_sheet(scores, hidden, "scenarios")]
@@ -77,7 +78,7 @@ def from_xlsx(content: bytes) -> Table:
     headings = sheet.rows.get(top, {})
     rows = sheet.unmerged(top, headings)
     body = [number for number in rows if number > top]
-    sheet.outline.refuse_hidden(body, {c: headings.get(c, c) for n in body for c in rows[n]})
+    sheet.refuse_hidden(body, {c: headings.get(c, c) for n in body for c in rows[n]})
     return Table(rows, tables.has_decimals(",", rows))  # this concerns only numbers stored as text
 
 
@@ -105,6 +106,8 @@ def _check_headings(headings: Mapping[int, Any]) -> None:
 
 
 def _entry(place: str, label: str, value: Any) -> Entry:
+    if isinstance(value, Measured):
+        return Entry(place, label, value.number)
     if not isinstance(value, Formula):
         return Entry(place, label, value)
     if (field := known_field(label)) == "name" or REMARKS.fullmatch(field):

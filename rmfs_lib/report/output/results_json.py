@@ -196,7 +196,7 @@ def _of_log(log: Orders) -> Content:
         "columns": dict(log.columns),
         "dropped": dict(log.dropped),
         "notes": list(log.notes),
-        "warnings": list(log.warnings),
+        "warnings": [],  # a key of format 1; a log that leaves a doubt is refused
     }
 
 

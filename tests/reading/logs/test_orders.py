@@ -1,6 +1,7 @@
 """A log means the same however it was saved, accounts for every row, and is refused in doubt."""
 
 import csv
+import datetime
 import gzip
 import random
 import subprocess
@@ -9,10 +10,11 @@ import sys
 import pytest
 
 import rmfs_lib as rmfs
-from rmfs_lib.reading.logs import cells, from_csv, from_xlsx
+from rmfs_lib.reading.logs import sources
 from tests.reading.examples import HEADINGS, LINES, as_book, as_text, is_the_log
 
 LOG, NINE = [HEADINGS, *LINES], "2024-03-12 09:00"
+START = datetime.datetime(2024, 3, 12, 6)
 TITLE = [["Größe: order time report"], ["Date", "2024-03-15"], []]
 
 
@@ -70,7 +72,7 @@ def test_named_columns_overrule(read):
     rows = [["K", "Order", "N", "W", "Time"], *([*row, NINE] for row in LINES)]
     rows.append(["B", "", -1, NINE, NINE])
     assert is_the_log(read(rows, time="w", order="K", quantity="N"))
-    assert len(read(rows, time="W", order=False)) == 7
+    assert len(read(rows, time="W", order=False, pods=False)) == 7
 
 
 @pytest.mark.parametrize("save", [list, as_book])
@@ -97,11 +99,6 @@ def test_every_dropped_row_is_counted_and_placed(save, read):
         "Dropped, no order number: row 20.",
         "Dropped, totals: row 21.",
     } <= set(orders.notes)
-
-
-def test_a_row_with_shifted_cells_is_not_trusted(read):
-    orders = read(f"time,order,price,qty\n{NINE},1,2.5,1\n{NINE},2,2,5,-1\n")
-    assert len(orders) == 1 and dict(orders.dropped) == {"more cells than headings": 1}
 
 
 def test_a_line_without_a_time_takes_its_orders(read):
@@ -146,7 +143,7 @@ def test_a_workbook_with_other_sheets_and_merged_order_numbers(read):
     book.create_sheet("Notes").append(["Date", "Remark"])
     orders = read(book)
     assert is_the_log(orders)
-    assert "'Sheet' was read" in orders.notes[0] and "'Qty' is hidden" in orders.notes[1]
+    assert "'Sheet' was read" in orders.notes[0]
 
 
 def test_a_workbook_in_doubt(read):
@@ -161,51 +158,68 @@ def test_a_workbook_in_doubt(read):
 
 def test_formulas_without_results_are_named(read):
     rows = [[*row[:3], f"=E{n}+F{n}"] for n, row in enumerate(LINES, 2)]
-    with pytest.raises(ValueError, match="'Order time' has formulas that were saved without"):
+    with pytest.raises(ValueError, match="row 2 has a formula without its result, under 'Order t"):
         read(as_book([HEADINGS, *rows]))
-    with pytest.raises(ValueError, match="such as a formula without its result in row 20"):
-        read(as_book([HEADINGS, *LINES * 3, *([f"B{n}", *row[1:]] for n, row in enumerate(rows))]))
     assert is_the_log(read(as_book([*LOG, ["Total", None, "=SUM(C2:C7)"]])))
 
 
-def test_order_numbers_may_grow_long_after_the_first_rows(read, monkeypatch):
-    monkeypatch.setattr(from_csv, "_ROWS", 30)
+def test_an_order_may_span_two_blocks_and_have_a_long_number(read, monkeypatch):
+    monkeypatch.setattr(sources, "BLOCK_CELLS", 30)
     numbers = [*range(200), *(f"{'x' * 100}{n}" for n in (1, 1, 2))]
-    orders = read([["order", "time"], *([number, NINE] for number in numbers)])
-    assert len(orders) == 202 and orders.pods.sum() == 203
+    orders = read([["order", "time"], *([number, NINE] for number in numbers * 2)], time="time")
+    assert len(orders) == 202 and orders.pods.sum() == 406
 
 
-def test_texts_whose_hashes_collide_stay_apart(monkeypatch):
-    monkeypatch.setattr("pandas.util.hash_array", lambda values: values * 0)
-    texts = cells.encoded(["first of them", "other of them", "first of them"])
-    codes, values = cells.distinct(texts)
-    assert list(codes) == [0, 1, 0] and list(values) == list(texts[:2])
+@pytest.mark.parametrize("mean", [1, 2.3, 40])
+def test_a_mean_gives_geometric_sizes(mean, read):
+    rows = [
+        ["Order", "Time"],
+        *([n, START + n * datetime.timedelta(seconds=97)] for n in range(2000)),
+    ]
+    orders = read(rows, pods=mean)
+    assert orders.pods.mean() == pytest.approx(mean, rel=0.002)
+    assert orders.order_sizes()[1] == pytest.approx(1 / mean, abs=0.001)
+    assert orders.pods[:1000].mean() == pytest.approx(mean, rel=0.1)
+    assert read([rows[0], *rows[:0:-1]], pods=mean) == orders
+
+
+def test_another_code_page_is_named(read):
+    content = as_text([["Číslo", *HEADINGS[1:]], *LINES]).replace("è", "e").encode("cp1250")
+    with pytest.raises(ValueError, match="encoding="):
+        read(content)
+    assert is_the_log(read(content, order="Číslo", encoding="cp1250"))
 
 
 REFUSALS = [
     ("", {}, r"it is empty"),
     ("order,time\n", {}, r"no rows"),
-    (f"1,{NINE}\n2,{NINE}", {}, r"none of its headings.*time="),
-    (f"order,ship date\n1,{NINE}", {}, r"none of its headings.*time="),
+    (f"1,{NINE}\n2,{NINE}", {}, r"no known heading.*time="),
+    (f"order,ship date\n1,{NINE}", {}, r"time=.*'ship date' \('2024-03-12 09:00'\)"),
     (f"order,created,released\n1,{NINE},{NINE}:01", {}, r"'created' .* 'released' .*time="),
     (f"order id,order no,time\n1,2,{NINE}\n1,3,{NINE}", {}, r"'order id' .* 'order no' .*order="),
     (f"time,time\n{NINE},{NINE}", {"time": "time"}, r"heads two columns"),
-    (f"who,time\n1,{NINE}\n1,{NINE}", {}, r"'who'.*order=False"),
+    (f"who,time\n1,{NINE}\n1,{NINE}", {}, r"order=False.*'who' \('1'\)"),
     (f"order,time\n5.43E+11,{NINE}", {}, r"'5.43E\+11' in row 2 was rounded"),
     (f"order,pods,time\n1,4,{NINE}\n1,4,{NINE}", {}, r"pods='pods' to add it up"),
-    (f"pods,time\n4,{NINE}", {"lines_per_pod": 2}, r"counts pods already"),
+    (f"pods,time\n4,{NINE}", {"lines_per_pod": 2}, r"the log counts pods"),
     (f"pods,time\n1e300,{NINE}", {}, r"the limit is 50,000,000"),
     (f"qty,time\n0,{NINE}", {}, r"no orders.*quantity of zero or less: 1"),
     ("time\n" + f"{NINE}\n" * 90 + "?\n" * 10, {}, r"10 of its 100 lines.*'\?' in row 92"),
-    (f'name,time\n"a,{NINE}\nb,{NINE}\n"c,{NINE}\nd,{NINE}', {}, r"quote in row 2 is left open"),
-    (f'time,name\n{NINE},a\n{NINE},"b', {}, r"quote"),
-    (gzip.compress(b"time", mtime=0), {}, r"compressed"),
+    (f'order,time\n"a,{NINE}\nb,{NINE}\n"c,{NINE}\nd,{NINE}', {}, r"quote in row 2 is left open"),
+    (f'time,order\n{NINE},a\n{NINE},"b', {}, r"quote"),
+    (f"time,order,price\n{NINE},1,2.5\n{NINE},2,2,5\n", {}, r"row 3 has more cells"),
+    (f"time,order,price\n{NINE},1,2.5\n{NINE},2,2,5,0\n", {}, r"row 3 has more cells than"),
+    (f'order,time,sku\n1,{NINE},a\n"2,{NINE},""b, c"""\n', {}, r"whole rows .* row 3"),
+    (f'"order,time,sku"\n"1,{NINE},a"\n', {}, r"whole rows .* row 1"),
+    (gzip.compress(as_text(LOG).encode(), mtime=0), {}, r"compressed"),
     (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", {}, r"not text"),
     (b"PK\x03\x04 and no more", {}, r"not a readable xlsx"),
     (LOG, {"time": "Order tme"}, r"time='Order tme' heads no column; did you mean 'Order time'"),
-    (LOG, {"order": "Qty", "pods": "Qty"}, r"order= and pods= both name"),
-    (LOG, {"time": ("Order time", "Qty", "Article")}, r"none of .* holds AM and PM"),
-    (LOG, {"order": 0}, r"order must be a column's heading"),
+    (LOG, {"order": "Qty", "pods": "Qty"}, r"'Qty' is named twice"),
+    (LOG, {"order": 0}, r"order must be a heading"),
+    (LOG, {"pods": 0.5}, r"pods must be a number of 1 or more"),
+    (LOG, {"pods": 2.3}, r"pods=2.3 would be ignored"),
+    (LOG, {"encoding": "Czech"}, r"encoding must name a code page"),
     (LOG, {"day_first": "no"}, r"day_first must be"),
     (LOG, {"lines_per_pod": 0}, r"lines_per_pod must be"),
 ]
@@ -219,10 +233,16 @@ def test_refusals(content, options, message, read):
 
 
 @pytest.mark.parametrize(
-    ("limit", "save"), [("MOST_LINES", list), ("MOST_BYTES", list), ("MOST_UNPACKED", as_book)]
+    ("limit", "save"),
+    [
+        ("MOST_LINES", list),
+        ("MOST_BYTES", list),
+        ("MOST_UNPACKED", as_book),
+        ("MOST_CELLS", as_book),
+    ],
 )
 def test_a_file_beyond_a_limit_is_refused_before_it_is_parsed(limit, save, read, monkeypatch):
-    monkeypatch.setattr(from_csv if save is list else from_xlsx, limit, 50)
+    monkeypatch.setattr(sources, limit, 50)
     with pytest.raises(ValueError, match=r"limit (is|of) 50"):
         read(save([["no heading"]] * 200))
 

@@ -111,6 +111,20 @@ def odoo_in_german(number, time, line, article, stands):
     return (dict.fromkeys(first, "") if line else first) | {"Auftragspositionen/Menge": 1}
 
 
+def tiendanube(number, time, line, article, stands):
+    first = {
+        "Fecha": f"{time[8:10]}/03/2024 {time[11:]}",
+        "Estado de la orden": "Abierta" if stands else "Cancelada",
+        "Estado del pago": "Recibido",
+        "Número": 742,
+        "Fecha de pago": "20/03/2024",
+        "Identificador de la orden": 900_000 + number,
+    }
+    lines = {"Nombre del producto": article, "Cantidad del producto": 1, "Producto Físico": "Sí"}
+    head = {"Número de orden": number, "Email": "a@example.com"}
+    return head | (dict.fromkeys(first, "") if line else first) | lines
+
+
 def by_line(row):
     rows = [row(n, t, *line, stands) for n, t, lines, stands in ORDERS for line in enumerate(lines)]
     return [list(rows[0]), *(list(row.values()) for row in rows if row)]
@@ -127,6 +141,7 @@ def by_line(row):
         odoo,
         odoo_for_import,
         odoo_in_german,
+        tiendanube,
     ],
 )
 def test_a_row_for_each_line(row, save, read):
@@ -154,7 +169,7 @@ def test_a_cancellation_holds_for_its_order_however_the_rows_are_sorted(read):
 )
 def test_one_cancelled_line_leaves_the_others(heading, marks, read):
     rows = [["Order", "Time", heading], *([1, LATER, mark] for mark in marks), [2, LATER, ""]]
-    assert list(read(rows).pods) == [1, 1]
+    assert list(read(rows, pods=False).pods) == [1, 1]
 
 
 def woocommerce_analytics(number, time, articles, status):
@@ -210,21 +225,41 @@ def by_order(row):
 )
 def test_a_row_for_each_order_that_tells_its_lines(row, save, read):
     orders = read(save(by_order(row)))
-    assert is_the_log(orders) and dict(orders.dropped) == {"cancelled": 1} and not orders.warnings
+    assert is_the_log(orders) and dict(orders.dropped) == {"cancelled": 1}
 
 
 @pytest.mark.parametrize("row", [magento_grid, prestashop, prestashop_in_french])
-def test_a_row_for_each_order_warns_that_its_lines_are_unknown(row, read):
-    orders = read(as_text(by_order(row), ";"))
+def test_a_row_for_each_order_is_refused_until_its_size_is_given(row, read):
+    with pytest.raises(ValueError, match=r"size is not known.*pods=2.3.*pods=False"):
+        read(as_text(by_order(row), ";"))
+    orders = read(as_text(by_order(row), ";"), pods=False)
     assert list(orders.times) == [307, 45_000, 248_459] and dict(orders.dropped) == {"cancelled": 1}
-    assert "was given one pod" in orders.warnings[0]
-    assert not read(by_order(row), pods=False).warnings
 
 
-def test_a_quotation_is_kept_with_a_warning(read):
+def test_a_quotation_is_dropped_with_its_later_lines(read):
     rows = by_line(odoo)
     rows[1][4] = "Quotation"
-    assert is_the_log(orders := read(rows)) and "Quotations" in orders.warnings[0]
+    orders = read(rows)
+    assert list(orders.pods) == [1, 3] and orders.dropped["not yet ordered"] == 2
+
+
+def test_a_tip_is_no_pod_and_a_gift_card_no_order(read):
+    headings, *rows = by_line(shopify)
+    rows = [[*row, "true"] for row in rows]
+    rows += [[*rows[1][:3], "Tip", *rows[1][4:-1], "false"], ["#9", *rows[2][1:-1], "FALSE"]]
+    orders = read([[*headings, "Lineitem requires shipping"], *rows])
+    assert is_the_log(orders) and orders.dropped["needs no shipping"] == 2
+
+
+def test_a_shop_whose_orders_have_one_line_each(read):
+    headings, *rows = by_line(shopify)
+    assert list(read([headings, rows[0], rows[2]]).pods) == [1, 1]
+
+
+def test_tiendanube_writes_the_day_first(read):
+    headings, first, later, *_ = by_line(tiendanube)
+    first[2] = "03/04/2024 09:00:00"
+    assert str(read([headings, first, later]).first_day) == "2024-04-03"
 
 
 def test_later_lines_stay_with_an_order_that_is_left_out(read):
@@ -242,16 +277,28 @@ def test_an_order_number_on_the_first_line_only(read):
 
 
 @pytest.mark.parametrize("save", [list, as_book])
-@pytest.mark.parametrize("heading", ["Product", "Order Lines/Product", "Amount"])
+@pytest.mark.parametrize("heading", ["Product", "Order Lines/Product"])
 def test_a_tag_or_a_sum_is_no_later_line(heading, save, read):
     rows = [[1, LATER, 5, "new"], ["", "", "", "VIP"], [2, LATER, 7, ""], ["", "", "Total:", 12]]
     orders = read(save([["Order", "Time", heading, "Tags"], *rows]), pods=False)
-    assert list(orders.pods) == [1, 1] and bool(orders.warnings) == (heading == "Amount")
+    assert list(orders.pods) == [1, 1]
+
+
+def test_rows_that_may_be_later_lines_under_an_unknown_heading_are_refused(read):
+    rows = [
+        ["Order", "Time", "Thing", "N"],
+        [1, LATER, "Mug", 1],
+        ["", "", "Tea", 2],
+        [2, LATER, "Pot", 1],
+    ]
+    with pytest.raises(ValueError, match="no time and no order number in row 3"):
+        read(rows)
+    assert list(read(rows, quantity="N").pods) == [2, 1]
 
 
 def test_a_footer_under_the_articles_is_no_later_line(read):
     rows = [["SKU", "Order", "Time"], ["A", 1, LATER], ["B", 2, LATER], ["(2 rows affected)"]]
-    assert list(read(rows).pods) == [1, 1]
+    assert list(read(rows, pods=False).pods) == [1, 1]
 
 
 @pytest.mark.parametrize("quantity", [0, ""])
@@ -276,10 +323,10 @@ def test_an_orders_own_row_is_no_line(last, repeats, save, read):
 def test_other_lines_count_without_an_article(articles, read):
     rows = [[n, LATER, x] for n in range(8) for x in articles]
     rows += [[8, LATER, x] for x in ("", "Mug", "Tea")]
-    assert list(read([["Order", "Time", "Article"], *rows]).pods) == [3] * 9
+    assert list(read([["Order", "Time", "Article"], *rows], time="Time").pods) == [3] * 9
 
 
 def test_later_lines_without_any_order_number_are_not_called_blank(read):
     rows = [["Time", "Article"], *[[LATER, "Mug"], ["", "Tea"], ["", "Pot"]] * 3]
-    with pytest.raises(ValueError, match="if they continue the order above"):
+    with pytest.raises(ValueError, match=r"6 of its 9 lines cannot be read.*no time"):
         read(rows, order=False)

@@ -30,7 +30,7 @@ def year_of_moments():
 
 
 def log(times, heading="time"):
-    return [["order", heading], *enumerate(times)]
+    return [["order", heading, "pods"], *([n, time, 1] for n, time in enumerate(times))]
 
 
 def wall_clock(orders):
@@ -46,30 +46,28 @@ def on(zone, moments):
 @pytest.mark.parametrize("name", SPELLINGS)
 def test_a_year_comes_to_the_sites_clock(name, zone, read):
     moments = year_of_moments()
-    orders = read(log(map(SPELLINGS[name], moments)), timezone=zone, pods=False)
-    assert wall_clock(orders) == on(zone, moments) and not orders.warnings
+    orders = read(log(map(SPELLINGS[name], moments)), timezone=zone)
+    assert wall_clock(orders) == on(zone, moments) and not orders.in_utc
 
 
 @pytest.mark.parametrize("name", IN_UTC)
 def test_without_a_zone_utc_is_told(name, read):
     orders = read(log(map(SPELLINGS[name], year_of_moments())))
-    assert "UTC" in orders.warnings[0] and orders.warnings[0] in orders.notes
+    assert orders.in_utc and "UTC" in orders.notes[0]
 
 
 @pytest.mark.parametrize("heading", ["date_created_gmt", "Created (UTC)", "CreatedOnUtc"])
 def test_a_heading_may_say_utc(heading, read):
     rows = log(["2024-07-01 09:00"], heading)
-    assert "UTC" in read(rows).warnings[0]
+    assert read(rows).in_utc
     assert list(read(rows, timezone=ZoneInfo("Europe/Paris")).times) == [11 * 3600]
-    rows = [[*rows[0], "date_created"], [*rows[1], "2024-07-01 12:00"]]
-    assert list(read(rows).times) == [12 * 3600]
 
 
 @pytest.mark.parametrize("zone", ["Europe/London", "America/Santiago", "Africa/Casablanca"])
 def test_the_offsets_of_one_clock_need_no_zone(zone, read):
     moments = year_of_moments()
-    orders = read(log(t.astimezone(ZoneInfo(zone)).isoformat() for t in moments), pods=False)
-    assert wall_clock(orders) == on(zone, moments) and not orders.warnings
+    orders = read(log(t.astimezone(ZoneInfo(zone)).isoformat() for t in moments))
+    assert wall_clock(orders) == on(zone, moments) and not orders.in_utc
 
 
 @pytest.mark.parametrize(
@@ -93,11 +91,11 @@ def test_a_zone_may_stand_in_the_heading_or_in_a_column(read):
     for rows in (
         log([nine], "Order date (UTC-7)"),
         log([nine], "Order date (PDT)"),
-        [["Time", "Time zone"], [nine, "PDT"]],
+        [["Time", "Time zone", "Pods"], [nine, "PDT", 1]],
         log(["2024-07-01 18:00 Europe/Paris"]),
     ):
         assert list(read(rows, timezone="Europe/Paris").times) == [18 * 3600]
-    assert "UTC" in read([["Time", "TZ"], [nine, "UTC"]]).warnings[0]
+    assert read([["Time", "TZ"], [nine, "UTC"]], pods=False).in_utc
     with pytest.raises(ValueError, match="is not known"):
         read(log([f"{nine} Asia/Tokyo"]), timezone="Europe/Paris")
 
@@ -116,7 +114,17 @@ def test_an_abbreviation_is_the_sites_own_if_it_can_be(read):
 
 @pytest.mark.parametrize(
     ("zone", "hint"),
-    [("new york", "America/New_York"), ("EST", ""), ("../x", ""), ("", ""), (1, "")],
+    [
+        ("new york", "America/New_York"),
+        ("EST", "America/New_York"),
+        ("Eastern Standard Time", "America/New_York"),
+        ("pdt", "America/Los_Angeles"),
+        ("CST", "America/Chicago"),
+        ("MST", "America/Denver"),
+        ("BST", "Europe/London"),
+        ("AEST", "Australia/Sydney"),
+        *((text, "Europe/Berlin") for text in ("../x", "", 1)),
+    ],
 )
 def test_an_unknown_zone_is_refused(zone, hint, read):
     with pytest.raises(ValueError, match=f"timezone must name a region and a city.*{hint}"):

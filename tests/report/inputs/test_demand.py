@@ -129,7 +129,10 @@ def test_a_number_that_only_yaml_would_write_is_its_time(times):
             "order_log: log.csv\norders_per_hour: 468",
             "orders_per_hour cannot be given with order_l",
         ),
-        ("order_log: log.csv\npods_per_order: 1", "pods_per_order cannot be given with order_log"),
+        ("order_log: log.csv\nday_first: y\npods_per_order: 2", "pods_per_order=2 would be ign"),
+        ("order_log: log.csv\npods_per_order: 0.5", "line 2: pods_per_order must be .* 1 or more"),
+        ("order_log: log.csv\npods_per_order: 2\npods_column: false", "line 2: .* pods_column"),
+        ("order_log: log.csv\ntime_format: d.m.y", "line 2: time_format must have a date"),
         ("order_log: log.csv\nprofile: 6=1", "line 2: profile cannot be given with order_log"),
         ("order_log: log.csv\nlines_per_pod: [1, 2]", "line 2: lines_per_pod must be a number"),
         ("order_log: lost.csv", "line 1: order_log: there is no file .*lost.csv"),
@@ -154,7 +157,7 @@ def test_refusals(text, message, tmp_path, capsys):
 def test_a_log_is_found_from_its_file_or_the_working_directory(tmp_path, monkeypatch, capsys):
     (tmp_path / "site").mkdir()
     (tmp_path / "site" / "log.csv").write_text(LOG)
-    (tmp_path / "log.csv").write_text(LOG.replace("B,", "A,"))
+    (tmp_path / "log.csv").write_text(LOG.rpartition("B,")[0])
     text = "order_log: log.csv\ntime_column: Packed at\nday_first: no\nlines_per_pod: 2"
     (tmp_path / "site" / "day.yaml").write_text(text)
     monkeypatch.chdir(tmp_path)
@@ -173,7 +176,8 @@ def test_a_log_is_found_from_its_file_or_the_working_directory(tmp_path, monkeyp
 def test_a_date_beside_a_time_and_no_column_of_orders(tmp_path):
     (path := tmp_path / "log.csv").write_text("Order,a,b\n1,2024-03-01,09:00\n1,2024-03-01,10:00")
     for time in ("a + b", ["a", "b"]):
-        scenario = Scenario.of({"order_log": path, "time_column": time, "order_column": "FALSE"})
+        columns = {"time_column": time, "order_column": "FALSE", "pods_column": False}
+        scenario = Scenario.of({"order_log": path, **columns})
         assert scenario.operations.orders.times.tolist() == [9 * 3600, 10 * 3600]
         assert Scenario.of(scenario.parameters()).parameters() == scenario.parameters()
 
@@ -219,7 +223,7 @@ def test_check_shows_what_was_read_beside_its_json(tmp_path, capsys):
     assert main(["report", "-p", "order_log", str(path), "--check"]) == 0
     shown = capsys.readouterr()
     assert json.loads(shown.out)["timezone"] is None
-    *summary, warning = shown.err.splitlines()
+    *summary, note = shown.err.splitlines()
     assert summary == [
         "log.csv: 3 orders in 3 lines, 6 pods",
         "  columns: time from 'Time', order from 'Order', pods from 'Lines', status from 'State'",
@@ -227,7 +231,7 @@ def test_check_shows_what_was_read_beside_its_json(tmp_path, capsys):
         "  busiest hour: 22:00 to 23:00, on average 1.0 orders and 2.5 pods",
         "  rows dropped: 1 (cancelled)",
     ]
-    assert "UTC" in warning and "timezone=" in warning
+    assert "UTC" in note and "timezone=" in note
     assert main(["report", "--check"]) == 0 and not capsys.readouterr().err
 
 
@@ -251,10 +255,28 @@ def test_lines_per_pod_is_assumed_unless_the_log_counts_pods(heading, listed, tm
 def test_a_refusal_advises_the_reports_own_parameters(tmp_path):
     rows = "".join(f"1,2024-07-0{day} 09:00\n" * 2 for day in (1, 2, 3))
     (path := tmp_path / "log.csv").write_text(f"Order,Time\n{rows}")
-    with pytest.raises(ValueError, match=r"order_column='Order \+ Time' if it restarts"):
+    with pytest.raises(ValueError, match=r"order_column='Order \+ Time' if numbers restart"):
         Scenario.of({"order_log": path})
     for key in ("Order + Time", ["Order", "Time"]):
         assert len(Scenario.of({"order_log": path, "order_column": key}).operations.orders) == 3
+
+
+def test_a_log_without_lines_takes_its_mean_size_from_pods_per_order(tmp_path):
+    rows = "".join(
+        f"{n};{1 + n // 100}.3.24 {8 + n % 100 // 10}|{5 * (n % 10) + 3:02}\n" for n in range(300)
+    )
+    (path := tmp_path / "log.csv").write_text(f"Číslo;Created\n{rows}", encoding="cp1250")
+    given = {"order_log": path, "order_column": "Číslo", "encoding": "cp1250"}
+    given["time_format"] = "%d.%m.%y %H|%M"
+    with pytest.raises(ValueError, match=r"pods_column=, .* pods_per_order=2.3, .* pods_column=F"):
+        Scenario.of(given)
+    scenario = Scenario.of(given | {"pods_per_order": "2,5", "pod_coverage": "1%"})
+    assert scenario.operations.mean_pods == pytest.approx(2.5, abs=0.01)
+    assert scenario.warehouse.pods_per_order == scenario.operations.mean_pods
+    results = {"format": 1, "parameters": scenario.parameters(), "assumed": assumed(scenario)}
+    (tmp_path / "results.json").write_text(json.dumps(results))
+    assert scenarios(tmp_path / "results.json").operations == scenario.operations
+    assert Scenario.of(scenario.given()) == scenario
 
 
 def test_a_week_opens_from_yaml_from_papermill_and_from_its_results(tmp_path):

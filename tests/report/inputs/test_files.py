@@ -85,6 +85,12 @@ def test_every_example_as_a_workbook(example, tmp_path):
     assert read(path) == read(example)
 
 
+def test_a_table_in_another_code_page(tmp_path, capsys):
+    (path := tmp_path / "a.csv").write_text("name;pick_time\nSklad Plzeň;9\n", encoding="cp1250")
+    assert main(["report", str(path), "--encoding", "cp1250", "--check"]) == 0
+    assert json.loads(capsys.readouterr().out)[0]["name"] == "Sklad Plzeň"
+
+
 def test_what_yaml_would_misread(tmp_path):
     text = "name: no\norders_per_hour: 1e3\npick_stations: 017\nlayout:\xa0Combi\npick_time:\n"
     (path := tmp_path / "site.yml").write_text(text, encoding="utf-8")

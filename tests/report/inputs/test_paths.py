@@ -18,7 +18,7 @@ def written(tmp_path_factory):
     lines = [f"{n},2024-03-0{1 + n // 10} 09:{5 * (n % 10):02}" for n in range(30)]
     (site / "data/log.csv").write_text("\n".join(["Order,Time", *lines]))
     (site / "site.yaml").write_text(
-        "order_log: data/log.csv\nfloor_plan: floor.txt\ntarget_turnover: 10 min"
+        "order_log: data/log.csv\nfloor_plan: floor.txt\ntarget_turnover: 600\npods_column: false"
     )
     assert main(["report", str(site / "site.yaml"), "--out", str(site / "out")]) == 0
     return site

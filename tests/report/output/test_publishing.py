@@ -132,7 +132,7 @@ def test_a_report_from_a_log_shows_the_day_and_opens_again(tmp_path, monkeypatch
     page = (out / "report.html").read_text(encoding="utf-8")
     for words in ["hour by hour", "steady model", "worst day", "plays no part", "rows dropped"]:
         assert words in page
-    assert "Check the log" in page and "times are in UTC" in capsys.readouterr().out
+    assert "times are in UTC" in page and "Read 30 orders" in capsys.readouterr().out
     assert "<i>" not in page and str(tmp_path) not in page
 
 
@@ -146,7 +146,7 @@ def test_the_notebook_gets_only_what_was_written(stored_run, tmp_path, monkeypat
 
 
 def test_a_log_is_never_overwritten(tmp_path, capsys):
-    (tmp_path / "summary.csv").write_text("Order,Time\n1,2024-03-01 09:00\n")
+    (tmp_path / "summary.csv").write_text("Order,Time,Lines\n1,2024-03-01 09:00,1\n")
     (path := tmp_path / "in.csv").write_text("order_log\nsummary.csv\n")
     assert main(["report", str(path), "--out", str(tmp_path)]) == 1
     assert "summary.csv would be overwritten" in capsys.readouterr().err
