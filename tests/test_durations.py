@@ -21,6 +21,7 @@ from rmfs_lib.report.inputs.parameters import read_value
         ("1h30min", 5400),
         ("1 hour and 30 minutes", 5400),
         ("1 day", 86400),
+        ("36:00:30", 129_630),
         ("1 800 sec", 1800),
     ],
 )

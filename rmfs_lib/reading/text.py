@@ -14,9 +14,9 @@ _GROUPED = re.compile(
 _PART = re.compile(r"([.,]?\d[\d.,'’ ]*)([a-z]+)")  # a number and its unit
 _PARTS = re.compile(rf"(?:{_PART.pattern}\.?,? ?(?:and )?)+")
 _SECONDS = {
-    **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], 1),
+    **dict.fromkeys(["s", "sec", "secs", "second", "seconds", "sek", "seg"], 1),
     **dict.fromkeys(["min", "mins", "minute", "minutes"], 60),
-    **dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], 3600),
+    **dict.fromkeys(["h", "hr", "hrs", "hour", "hours", "std"], 3600),
     **dict.fromkeys(["d", "day", "days"], 86400),
 }
 
@@ -72,8 +72,8 @@ def read_number(field: str, text: str, share: bool = False, doubt_points: bool =
 
 
 def read_duration(field: str, text: str, doubt_points: bool = False) -> float:
-    """Seconds, from a bare number of them or from words such as "30 min", "2h" or "1 h 30 min"."""
-    words = plain(text).lower()
+    """Seconds, from a bare number of them or from words such as "30 min", "2h" or "36:00:00"."""
+    words = re.sub(r"^(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)$", r"\1h \2min \3s", plain(text).lower())
     if not re.search(r"[^\W\d_e]|:", words):
         return read_number(field, text, doubt_points=doubt_points)
     parts = _PART.findall(words[:100])

@@ -1,11 +1,14 @@
 """A table of scenarios means what its sheet shows."""
 
+import datetime
 import io
 import zipfile
 
 import pytest
 
 from rmfs_lib.report.inputs import scenario_tables
+from rmfs_lib.report.inputs.files import scenarios
+from rmfs_lib.report.inputs.parameters import FLOOR
 from tests.reading.examples import as_book
 
 TABLE = [["name", "to_pick_time", "to_storage_time"], ["A", 20, 30], ["B", 40, 50]]
@@ -80,6 +83,46 @@ def test_a_row_of_no_height_is_hidden_too():
     content = saved(as_book(TABLE), '<row r="3"', '<row r="3" ht="0" customHeight="1"')
     with pytest.raises(ValueError, match="row 3 is hidden"):
         values(content)
+
+
+def shown(field, value, number_format, tmp_path):
+    book = as_book([["name", field], ["A", value]])
+    book.active["B2"].number_format = number_format
+    book.save(tmp_path / "a.xlsx")
+    floor = [(x, "20") for x in ("length", "width", "speed") if x != field and field in FLOOR]
+    return scenarios(tmp_path / "a.xlsx", floor)[0].parameters()[field]
+
+
+@pytest.mark.parametrize(
+    ("field", "value", "number_format", "meant"),
+    [
+        ("target_turnover", 30, '0 "min"', 1800),
+        ("target_turnover", 1.125, r"0.0\ \h;\-0.0", 4050),
+        ("target_turnover", 1.5, "[h]:mm:ss", 36 * 3600),
+        ("target_turnover", datetime.time(0, 30), "h:mm", 1800),
+        ("target_turnover", 1200, '#,##0" s"', 1200),
+        ("target_turnover", 90, "#,##0.00\\ _€", 90),
+        ("pick_time", 8, '0 "s/pod"', 8),
+        ("demand_margin", 2, '0"%"', 0.02),
+        ("demand_margin", 0.02, "0%", 0.02),
+        ("orders_per_hour", 400, '0 "orders/h"', 400),
+        ("orders_per_hour", 400, '0 "orders"', 400),
+        ("speed", 1.5, '0.0 "m/s"', 1.5),
+        ("robots", 30, '0 "robots"', 30),
+        ("robot_cost", 9000, '#,##0 "EUR"', 9000),
+    ],
+)
+def test_a_cell_means_the_unit_that_it_shows(field, value, number_format, meant, tmp_path):
+    assert shown(field, value, number_format, tmp_path) == pytest.approx(meant)
+
+
+@pytest.mark.parametrize(
+    ("field", "unit"),
+    [("speed", "km/h"), ("length", "ft"), ("orders_per_hour", "orders/day"), ("pick_time", "ms")],
+)
+def test_a_cell_that_shows_another_unit_is_refused(field, unit, tmp_path):
+    with pytest.raises(ValueError, match=f"row 2: {field} .*{unit}"):
+        shown(field, 5, f'0 "{unit}"', tmp_path)
 
 
 def test_a_formula_without_its_result_is_refused():

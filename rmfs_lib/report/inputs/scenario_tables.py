@@ -12,10 +12,16 @@ from rmfs_lib.reading.tables import TOTALS, Rows
 from rmfs_lib.reading.text import field_name
 from rmfs_lib.reading.workbooks import Formula, Measured
 from rmfs_lib.report.inputs.documents import Entry
-from rmfs_lib.report.inputs.parameters import REMARKS, known_field
+from rmfs_lib.report.inputs.parameters import ALL_PARAMETERS, REMARKS, SHARES, known_field
 
 MOST_SCENARIOS, MOST_COLUMNS = 1_000, 200
 MOST_UNPACKED = 10_000_000  # bytes inside a workbook
+_SPELLINGS = {  # of the units that a cell may show
+    "m": "m|met(re|er)s?",
+    "m/s": "m ?/ ?s(ec)?",
+    "m/s²": r"m ?/ ?s(ec)?(²|\^?2)",
+    "1/h": r"\w* ?((/|per |an ) ?(h|hr|hour|std)\.?)?",
+}
 
 
 @dataclass(frozen=True)
@@ -107,7 +113,8 @@ def _check_headings(headings: Mapping[int, Any]) -> None:
 
 def _entry(place: str, label: str, value: Any) -> Entry:
     if isinstance(value, Measured):
-        return Entry(place, label, value.number)
+        with checks.located(place):
+            return Entry(place, label, _in_its_unit(known_field(label), value))
     if not isinstance(value, Formula):
         return Entry(place, label, value)
     if (field := known_field(label)) == "name" or REMARKS.fullmatch(field):
@@ -118,3 +125,15 @@ def _entry(place: str, label: str, value: Any) -> Entry:
         field,
         place,
     )
+
+
+def _in_its_unit(field: str, cell: Measured) -> float | str:
+    """What a cell that shows a unit says of a parameter. For a count or a cost, that is a label."""
+    wanted = ALL_PARAMETERS[field].unit if field in ALL_PARAMETERS else ""
+    if wanted == "s" or (field in SHARES and cell.unit == "%"):
+        return f"{cell.number:.9f} {re.split('/| per ', cell.unit)[0]}"  # also for "s/pod"
+    if wanted in _SPELLINGS and not re.fullmatch(_SPELLINGS[wanted], cell.unit.lower()):
+        raise ValueError(
+            f"{field} cannot be given in {checks.quote(cell.unit)}; give it in {wanted}"
+        )
+    return cell.number
