@@ -13,7 +13,7 @@ from rmfs_lib import checks
 from rmfs_lib._frozen import Floats, FrozenMap, html_table
 from rmfs_lib.operations.growth import grown_log
 from rmfs_lib.operations.open_stations import are_equal, can_reroute, rerouted, station_shares
-from rmfs_lib.operations.orders import Orders
+from rmfs_lib.operations.orders import Orders, ProfileInUtc
 from rmfs_lib.operations.replay import Replay
 from rmfs_lib.operations.timetable import DAY, HOUR, Timetable
 from rmfs_lib.operations.week import WEEK, WEEKDAYS, Cutoffs, Week, days_text, read_days
@@ -90,6 +90,7 @@ class Operations:
                     f"{name} cannot be given with a log of orders, which says when each order "
                     "comes and how large it is; leave one of them out"
                 )
+        in_utc = isinstance(self.profile, ProfileInUtc) or (self.orders and self.orders.in_utc)
         readers: dict[str, Any] = {
             "profile": partial(Timetable.of, check=checks.non_negative),
             "open_stations": partial(Timetable.of, check=partial(checks.whole, low=0)),
@@ -106,6 +107,22 @@ class Operations:
         object.__setattr__(self, "dispatch", _rule(self.dispatch) if named else usual)
         object.__setattr__(self, "_names_dispatch", named)
         self._check_pile_on()
+        if in_utc:
+            self._refuse_local_times()
+
+    def _refuse_local_times(self) -> None:
+        shifts = self.open_stations
+        rules = {
+            "open_stations": isinstance(shifts, Timetable) and len(set(shifts.values())) > 1,
+            "working_days": self.week.has_days_off,
+            "cutoffs": self.cutoffs,
+        }
+        for name in (name for name in rules if rules[name]):
+            raise checks.InputError(
+                f"the log's times are in UTC, and {name} goes by the site's clock; read the log "
+                "with the site's zone, as in timezone='Europe/Berlin'",
+                name,
+            )
 
     def _check_pile_on(self) -> None:
         field, given = "max_lines_per_visit", self.max_lines_per_visit

@@ -20,6 +20,10 @@ SHORTEST_NIGHT = 6  # hours; with orders no further apart around midnight, work 
 RARELY_EMPTY, HARDLY_EVER_EMPTY = 3, 5
 
 
+class ProfileInUtc(dict[str, float]):
+    """A log's mean day, whose hours are not the site's."""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Orders:
     """Orders, sorted by time. ``read_orders`` makes them from a file.
@@ -135,7 +139,8 @@ class Orders:
 
     def profile(self) -> dict[str, float]:
         """Orders in each hour of the day, on average over the times that the log covers it."""
-        return {clock_text(hour * HOUR): float(rate) for hour, rate in enumerate(self.by_hour())}
+        rates = {clock_text(hour * HOUR): float(rate) for hour, rate in enumerate(self.by_hour())}
+        return ProfileInUtc(rates) if self.in_utc else rates
 
     def order_sizes(self) -> dict[int, float]:
         """For each number of pods, the fraction of the orders that need so many."""

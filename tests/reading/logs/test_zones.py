@@ -6,6 +6,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
+from rmfs_lib import Operations
+
 UTC = datetime.UTC
 SPELLINGS = {
     "Z": lambda t: f"{t:%Y-%m-%dT%H:%M:%S}Z",
@@ -129,3 +131,24 @@ def test_an_abbreviation_is_the_sites_own_if_it_can_be(read):
 def test_an_unknown_zone_is_refused(zone, hint, read):
     with pytest.raises(ValueError, match=f"timezone must name a region and a city.*{hint}"):
         read(log(["2024-07-01 09:00"]), timezone=zone)
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        {"open_stations": {"06:00": 2, "22:00": 0}},
+        {"working_days": "Mon-Fri"},
+        {"cutoffs": {"16:00": "18:00"}},
+    ],
+)
+def test_a_sites_clock_cannot_be_set_against_a_log_in_utc(rule, read):
+    rows = log(["2024-07-01T09:00Z", "2024-07-01T15:10Z"])
+    in_utc = read(rows)
+    for make in (
+        lambda: Operations(orders=in_utc, **rule),
+        lambda: Operations(orders=in_utc).grown(0.5).replace(**rule),
+        lambda: Operations(profile=in_utc.profile(), **rule),
+    ):
+        with pytest.raises(ValueError, match=f"UTC.*{next(iter(rule))}.*timezone="):
+            make()
+    assert Operations(orders=read(rows, timezone="UTC"), **rule).orders == in_utc
