@@ -59,21 +59,16 @@ def ours(path: Path) -> tuple[float, int, int]:
     return time.process_time() - start, len(log), int(log.pods.sum())
 
 
-def baseline(path: Path, spelling: str | None) -> float:
-    """pandas groups nothing. It is told the times' format, or else leaves them as text."""
+def baseline(path: Path) -> float:
+    """A bare ``read_csv``, which leaves the times as text and groups nothing."""
     start = time.process_time()
-    frame = pd.read_csv(
-        path, parse_dates=["Order time"] if spelling else None, date_format=spelling
-    )
-    assert not spelling or frame["Order time"].dtype.kind == "M"
+    pd.read_csv(path)
     return time.process_time() - start
 
 
-def compare(name: str, path: Path, counts: tuple[int, int, int], spelling: str | None) -> None:
+def compare(name: str, path: Path, counts: tuple[int, int, int]) -> None:
     """The best of two runs each, in turns. ``counts`` are the lines, orders and distinct times."""
-    runs = [
-        (in_fresh_process(ours, path), in_fresh_process(baseline, path, spelling)) for _ in range(2)
-    ]
+    runs = [(in_fresh_process(ours, path), in_fresh_process(baseline, path)) for _ in range(2)]
     (taken, orders, lines), _, memory = min(run for run, _ in runs)
     peer, _, peer_memory = min(run for _, run in runs)
     assert (lines, orders) == counts[:2]
@@ -87,6 +82,6 @@ def compare(name: str, path: Path, counts: tuple[int, int, int], spelling: str |
 def main(lines: int = LINES) -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "orders.csv"
-        compare("ISO in time order", path, (lines, *write_in_order(path, lines)), None)
+        compare("ISO in time order", path, (lines, *write_in_order(path, lines)))
         for name, (date, clock, size) in CASES.items():
-            compare(name, path, (lines, *write(path, lines, date, clock, size)), f"{date} {clock}")
+            compare(name, path, (lines, *write(path, lines, date, clock, size)))

@@ -1,7 +1,7 @@
 # The paper's warehouse, with less variable times, for two weeks of a real shop's orders.
 # The orders are from D. Chen, Online Retail, UCI Machine Learning Repository, 2015,
 # doi:10.24432/C5BW33, CC BY 4.0. They do not come with this project: "A real log" in
-# docs/orders.md says how to get them. Name the file on the command line:
+# docs/real_log.md says how to get them. Name the file on the command line:
 #
 #     rmfs report examples/online_retail/site.yaml -p order_log build/retail.csv --out build/retail
 #
