@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime
+import functools
 import html
 import io
 import re
@@ -17,6 +18,7 @@ from rmfs_lib.reading.text import plain
 
 MARK = b"PK\x03\x04"  # how the file begins
 LAST_ROW, LAST_COLUMN = 1_048_576, 16_384  # of any sheet
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^-\]]*)')  # in a number format
 _RANGE = re.compile(rb"""(?:mergeCell|hyperlink)\s[^>]*?\bref\s*=\s*["']([^"']+)""")
 
 
@@ -119,13 +121,14 @@ def _block(reference: str) -> tuple[range, range]:
 
 
 def _sheet(shown: Any, written: Any) -> Sheet:
-    if written.max_row > LAST_ROW:
+    last = written.max_row
+    if last > LAST_ROW:
         raise ValueError(f"a sheet has at most {LAST_ROW:,} rows")
     shown.reset_dimensions()  # which some programs state wrongly
     rows: Rows = {}
     with _progress.bar("reading the workbook", " rows", unit_scale=True) as advance:
         for number, row in enumerate(shown.iter_rows(), 1):
-            advance(1, written.max_row)
+            advance(1, last)
             rows[number] = {c.column: _value(c, written) for c in row if hasattr(c, "column")}
     merged = [_block(block.coord) for block in written.merged_cells.ranges]
     for down, across in merged:
@@ -152,10 +155,17 @@ def _value(cell: Any, written: Any) -> object:
         unsaved = source.data_type == "f" and cell.data_type != "str"
         return Formula(str(source.value)) if unsaved else ""
     if isinstance(value, int | float):
-        words = re.findall(r'"([^"]*)"|\\(.)', cell.number_format.partition(";")[0])
-        unit = plain("".join(quoted + escaped for quoted, escaped in words))
-        return Measured(value, unit) if re.search(r"[^\W\d]|%", unit) else value
+        unit = _unit(cell.number_format)
+        return Measured(value, unit) if unit else value
     if isinstance(value, datetime.timedelta):  # as in 36:00:00
         minutes, seconds = divmod(value.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}".removesuffix(".000000")
     return str(value) if plain(str(value)) else ""
+
+
+@functools.lru_cache
+def _unit(number_format: str) -> str:
+    """The words that a format shows beside a number. Its sections may show different ones."""
+    literals = (_LITERAL.findall(section) for section in number_format.split(";"))
+    units = {plain("".join(map("".join, found))).strip("-() ") for found in literals}
+    return " or ".join(sorted(unit for unit in units if re.search(r"[^\W\d]|[%'′]", unit)))

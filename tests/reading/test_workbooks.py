@@ -102,6 +102,7 @@ def shown(field, value, number_format, tmp_path):
         ("target_turnover", datetime.time(0, 30), "h:mm", 1800),
         ("target_turnover", 1200, '#,##0" s"', 1200),
         ("target_turnover", 90, "#,##0.00\\ _€", 90),
+        ("target_turnover", 30, "#,##0 [$min-407]", 1800),
         ("pick_time", 8, '0 "s/pod"', 8),
         ("demand_margin", 2, '0"%"', 0.02),
         ("demand_margin", 0.02, "0%", 0.02),

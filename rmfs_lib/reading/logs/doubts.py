@@ -3,6 +3,8 @@
 A column that the caller names is believed, so each refusal says how to name it.
 """
 
+import re
+
 import numpy as np
 
 from rmfs_lib._frozen import Floats
@@ -14,12 +16,8 @@ from rmfs_lib.reading.logs.times import Times
 
 ENOUGH = 20  # lines, from which a pattern in the times is no chance
 LATE_SHARE = 0.01  # of the lines, that may come over an hour after their order's first
+SHARING = 0.2  # if more rows than this repeat another's time, they may be lines of one order
 STRAY_DAYS, STRAY_SHARE = 90, 0.01  # so few lines, so far from the rest, are taken for an error
-
-
-def share_their_times(times: Floats) -> bool:
-    """Whether over a fifth of these times repeat another."""
-    return len(np.unique(times)) < 0.8 * len(times)
 
 
 def check_order_numbers(lines: Lines, firsts: Floats) -> None:
@@ -37,14 +35,19 @@ def check_order_numbers(lines: Lines, firsts: Floats) -> None:
 
 def check_single_rows(lines: Lines, times: Floats) -> None:
     """Refuse a log in which each order has one row, unless that row is plainly its one line."""
-    if not lines.roles["article"]:
-        raise lines.headings.refusal(
+    headings, articles = lines.headings, lines.roles["article"]
+    may_list = all(re.search("[,;|]", "".join(headings.values(column))) for column in articles)
+    may_count = headings.rivals("lines") or any(
+        re.search(r"\d", headings.texts[c]) for c in articles
+    )
+    if not articles or ((may_list or may_count) and not headings.shop):
+        raise headings.refusal(
             "an order has one row, so its size is not known; export a row for each line, name a "
             "column that counts them with pods=, give their mean as in pods=2.3, or give "
             "pods=False if each order needs one pod"
         )
-    if share_their_times(times) and "order" not in lines.headings.names:
-        raise lines.headings.refusal(
+    if len(np.unique(times)) < (1 - SHARING) * len(times) and "order" not in headings.names:
+        raise headings.refusal(
             "an order has one row, but many rows share a time; name the column of the orders' "
             "numbers with order=, or give pods=False if each row is an order of one pod"
         )
@@ -58,7 +61,7 @@ def check_clocks(lines: Lines, written: Times, times: Floats) -> None:
     stands_out = lines.table.kept.sum() >= ENOUGH and most > max(5 * second, len(times) / 10)
     is_bare = not written.has_halves and np.isnan(written.offsets).all()
     hours = np.flatnonzero(counts.reshape(24, -1).sum(axis=1))
-    halves = any(compact(x) == "pm" for row in headings.below for x in row.values())
+    halves = [c for row in headings.below for c in row if compact(row[c]) == "pm"][:1]
     if stands_out or counts[0] > max(1, len(times) / 10):
         usual = int(counts.argmax()) if stands_out else 0
         when = str(np.datetime64(usual, "s"))[-8:]
@@ -66,12 +69,16 @@ def check_clocks(lines: Lines, written: Times, times: Floats) -> None:
     elif is_bare and len(headings.when) > 1 and np.quantile(clocks, 0.9) < 6 * HOUR:
         doubt = "nearly all times of day are before 06:00, so they may be durations"
     elif is_bare and hours[-1] <= 12 and (halves or (hours[0] < 5 and len(hours) > 4)):
-        doubt = "no hour is after 12, so AM and PM may be lost, or under another heading than AM/PM"
+        doubt = "no hour is after 12, so AM and PM may be lost"
+        if halves:
+            doubt += (
+                f"; head their column AM/PM, or give time={headings.quoted(headings.when + halves)}"
+            )
     else:
         return
     if "time" not in headings.names:
         named = headings.quoted(headings.when)
-        raise ValueError(f"{doubt}; export the true times, or give time={named} if these are true")
+        raise ValueError(f"{doubt}. Export the true times, or give time={named} if these are true")
 
 
 def check_span(lines: Lines, limits: tuple[float, float]) -> None:

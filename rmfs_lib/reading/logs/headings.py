@@ -24,7 +24,8 @@ ARGUMENTS = {  # the roles that each settles; the columns that it names take the
 }
 SHARED = (*ARGUMENTS["status"], "shipped", "article", "listing")  # roles of many columns
 LISTED = 30  # headings in a refusal
-STATUSES = 30  # a column with more distinct values in its first rows holds no status
+STATUSES = 15  # a column with more distinct words in its first rows holds no status
+_NUMBER = re.compile(r"[\W\deE]+")
 _REMARK = re.compile(r"\((local.*|pcs|[a-z]{1,3}t)\)|\(?(utc|gmt)[-+:\d ]*\)?$")
 
 
@@ -103,6 +104,7 @@ class Headings:
             {*SHARED, "half", "zone"}.union(*ARGUMENTS.values()) - self.roles.keys()
         ):
             self.roles[role] = [column for column in self._known(role) if column not in taken]
+        self._pass_over_by_content()
         if names.get("status") == ():
             self.roles["shipped"] = []
         self.used = {column for columns in self.roles.values() for column in columns}
@@ -134,21 +136,25 @@ class Headings:
         return ", ".join(shown[:LISTED]) + ", ..." * (len(shown) > LISTED)
 
     def suspects(self) -> dict[int, str]:
-        """The columns that may mark rows to drop: a "payment", "status" or "quantity"."""
-        unknown = sorted(self.texts.keys() - self.used)
+        """The columns that may mark rows to drop, with what each may hold."""
         found = dict.fromkeys(self.roles["payment"], "payment")
-        for column in (
-            unknown if not self.roles["quantity"] and "quantity" not in self.names else ()
-        ):
-            heading = self.texts[column]
-            if is_among(heading, WORDS["quantity"]) and not is_among(heading, WORDS["not_ordered"]):
-                found[column] = "quantity"
-        for column in unknown if "status" not in {*self.names, *self.shop} else ():
+        for column in sorted(self.texts.keys() - self.used):
             heading, values = self.texts[column], self.values(column)
-            is_likely = is_among(heading, WORDS["status"]) or any(map(reason_unpicked, values))
-            if is_likely and len(values) <= STATUSES:
-                found[column] = "status"
+            if is_among(heading, WORDS["quantity"]):
+                if not self.roles["quantity"] and "quantity" not in self.names:
+                    found[column] = (
+                        "rest" if is_among(heading, WORDS["not_ordered"]) else "quantity"
+                    )
+            elif "status" not in {*self.names, *self.shop}:
+                if is_among(heading, WORDS["mark"]):
+                    found[column] = "mark"
+                elif len(values) <= STATUSES and not any(text[-1].isdigit() for text in values):
+                    found[column] = "status"
         return found
+
+    def rivals(self, role: str) -> list[int]:
+        """The columns under unknown headings that may have this role."""
+        return [c for c in self._among(KNOWN["rivals"][role]) if c not in self.used]
 
     def refusal(self, problem: str) -> ValueError:
         """An error that ends with all the headings, so that the caller can name one."""
@@ -157,10 +163,22 @@ class Headings:
         )
         return ValueError(f"{problem}. Its headings are {self.listed()}.{garbled}")
 
+    def _pass_over_by_content(self) -> None:
+        """A Period need not be AM or PM, and Odoo's Order Lines are articles and no count."""
+        roles = self.roles
+        roles["half"] = [
+            c for c in roles["half"] if "pm" in compact("".join([self.texts[c], *self.values(c)]))
+        ]
+        roles["lines"] = [c for c in roles["lines"] if any(map(_NUMBER.fullmatch, self.values(c)))]
+
     def _check(self) -> None:
         for argument in (argument for argument in ARGUMENTS if argument not in self.names):
             for role in (role for role in ARGUMENTS[argument] if role not in SHARED):
-                if len(columns := self.roles[role]) > 1:
+                columns = self.roles[role]
+                is_sure = role in self.shop or self._among(_of_languages(role, sure=True))
+                if columns and not is_sure and role in KNOWN["rivals"]:
+                    columns = columns + self.rivals(role)
+                if len(columns) > 1:
                     ways = " or ".join(f"{argument}={self.quoted([column])}" for column in columns)
                     raise ValueError(
                         f"the {argument} may be in {self.listed(columns)}; give {ways}"
@@ -178,12 +196,15 @@ class Headings:
             )
 
     def _known(self, role: str) -> list[int]:
-        """The shop's columns for a role, or else those of any language."""
+        """The shop's columns for a role, or else those of any language that are not empty."""
         for sure, shop in [(True, self.shop), (False, self.shop.get("otherwise", {}))]:
             found = [column for heading in shop.get(role, ()) for column in self._among([heading])]
             if found or shop.get(role) == []:
                 return found if role in SHARED else found[:1]
-            if found := self._among(_of_languages(role, sure=sure)):
+            found = self._among(_of_languages(role, sure=sure))
+            if role not in SHARED and self.below:
+                found = [column for column in found if self.values(column)]
+            if found:
                 return found
         return []
 

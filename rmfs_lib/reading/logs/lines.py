@@ -112,8 +112,8 @@ class Lines:
         if dated.any() and not (timed and are_few(int(alone.sum()), timed - 1)):
             cited = table.cite(self.headings.when, alone if alone.any() else dated)
             raise self.headings.refusal(
-                f"{cited} is a date without a time of day; export the times too, or name both "
-                "columns as time='Date + Time'"
+                f"{cited} is a date without a time of day; export the times too, or name "
+                "another column with time=, or two as time='Date + Time'"
             )
         if alone.any() and np.any((self.times + HOUR) % DAY < 2 * HOUR):  # it works at night
             self.times[alone] = DAY * written.days[alone]

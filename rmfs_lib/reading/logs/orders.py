@@ -12,15 +12,17 @@ from numpy.typing import NDArray
 from rmfs_lib import checks
 from rmfs_lib._frozen import Floats
 from rmfs_lib.operations import DAY, HOUR, Orders
+from rmfs_lib.operations.day import MAX_ORDER
 from rmfs_lib.reading import files
 from rmfs_lib.reading.logs import dates, doubts, sources, times, unpicked, zones
 from rmfs_lib.reading.logs.lines import Lines
-from rmfs_lib.reading.logs.table import Table, Texts
+from rmfs_lib.reading.logs.table import Texts
 
 Heading = str | Literal[False] | None
 Day = datetime.date | str | None
 
 SEVERAL_ROWS = 1.05  # to an order on average; a list of orders may repeat a few, as for refunds
+_MEAN = f"a heading, False, or a mean from 1 to {MAX_ORDER:,}"
 SEED = 0  # of all that is drawn, so that a file always gives the same orders
 
 
@@ -82,7 +84,7 @@ def read_orders(
     lines_per_pod = checks.one_or_more("lines_per_pod", lines_per_pod)
     site, limits, mean = zones.checked(timezone), _limits(first_day, last_day), None
     if isinstance(pods, numbers.Real) and not isinstance(pods, bool):
-        mean, pods = checks.one_or_more("pods", pods), False
+        mean, pods = checks.number("pods", pods, _MEAN, lambda x: 1 <= x <= MAX_ORDER), None
     given = {"time": time, "order": order, "quantity": quantity, "pods": pods, "status": status}
     names = {name: _headings(name, value) for name, value in given.items() if value is not None}
     too_large = f"{sources.MOST_BYTES:,}, so take fewer days"
@@ -96,8 +98,12 @@ def read_orders(
         arrivals, totals = _grouped(lines, sizes, mean, lines_per_pod)
         doubts.check_clocks(lines, written, arrivals)
         first, headings = arrivals.min() // DAY, table.headings
+        arrivals = (arrivals - first * DAY).round(6)
+        if _are_whole_hours(written.clocks[table.kept]):
+            arrivals += np.random.default_rng([SEED, 1]).uniform(0, HOUR, len(arrivals))
+            table.notes.append("The times are whole hours, so the orders were spread over those.")
         return Orders(
-            _spread(table, (arrivals - first * DAY).round(6)),
+            arrivals,
             totals,  # type: ignore[arg-type]
             first_day=times.EPOCH.date() + datetime.timedelta(first),
             columns={x: headings.joined(headings.of(x)) for x in given if headings.of(x)},
@@ -159,9 +165,9 @@ def _grouped(
     if lines_per_pod != 1 and (mean or counts_pods(heading)):
         raise ValueError("lines_per_pod has no meaning, since the log counts pods; leave it out")
     has_lines = rows.sum() > SEVERAL_ROWS * np.count_nonzero(rows)
-    if mean and has_lines:
+    if mean and (has_lines or sizes is not None):
         raise ValueError(f"pods={mean:g} would be ignored, since the log has the orders' lines")
-    if sizes is None and not has_lines and "pods" not in headings.names:
+    if sizes is None and not has_lines and not mean and "pods" not in headings.names:
         doubts.check_single_rows(lines, arrivals[rows > 0])
     totals = rows if sizes is None else _added_up(lines, sizes[kept], orders, rows)
     pods = np.maximum(np.ceil(totals / lines_per_pod - 1e-9), 1)
@@ -215,12 +221,8 @@ def _geometric(mean: float, count: int) -> Floats:
     return np.random.default_rng(SEED).permutation(sizes)
 
 
-def _spread(table: Table, arrivals: Floats) -> Floats:
-    """Times that were cut to the hour, or pile up on halves or quarters, spread over those."""
-    if table.kept.sum() < doubts.ENOUGH or np.any(arrivals % 900) or not np.ptp(arrivals % DAY):
-        return arrivals
-    tick = next(tick for tick in (HOUR, 1800, 900) if not np.any(arrivals % tick))
-    if tick < HOUR and not doubts.share_their_times(arrivals):
-        return arrivals
-    table.notes.append(f"Each order was moved to a random time within its {tick / 60:g} minutes.")
-    return arrivals + np.random.default_rng([SEED, 1]).uniform(0, tick, len(arrivals))
+def _are_whole_hours(clocks: Floats) -> bool:
+    """Whether these times of day were cut to the hour, by which each hour's orders come at once."""
+    if len(clocks) < doubts.ENOUGH or np.any(clocks[:1000] % HOUR > 0):
+        return False
+    return not np.any(clocks % HOUR > 0) and bool(np.nanmax(clocks) > np.nanmin(clocks))

@@ -37,7 +37,8 @@ def read(file: io.BufferedReader, names: Names, encoding: str | None) -> Table:
         head = tables.records(start, separator)[:HEAD_ROWS]
         top, headings = _headed(tables.filled(head), names)
         text.seek(0)
-        blocks = _blocks(text, separator, top, len(head[top - 1]), lines, has_quotes)
+        widths = len(head[top - 1]), max(map(len, head[top - 1 :]))
+        blocks = _blocks(text, separator, top, widths, lines, has_quotes)
         return Table(top, headings, blocks)
 
 
@@ -52,39 +53,40 @@ def _headed(head: tables.Rows, names: Names) -> tuple[int, Headings]:
 
 
 def _blocks(
-    text: IO[str], separator: str, top: int, width: int, lines: int, has_quotes: bool
+    text: IO[str], separator: str, top: int, widths: tuple[int, int], lines: int, has_quotes: bool
 ) -> Iterator[Block]:
-    """The rows below ``top``. A further column, which must stay empty, shows a surplus cell."""
+    """The rows below ``top``. ``widths`` are those of the headings and of the longest row seen."""
     import pandas as pd
 
+    width, longest = widths
     try:
         frames = pd.read_csv(
             text,
             sep=separator,
             skiprows=top - 1,
-            names=range(1, width + 2),
+            names=range(1, longest + 2),  # one more, to see a surplus cell
             index_col=False,
             dtype=object,
             na_filter=False,
             skipinitialspace=True,
             skip_blank_lines=False,
             low_memory=False,
-            chunksize=BLOCK_CELLS // width + 1,
+            chunksize=BLOCK_CELLS // longest + 1,
         )
         with _progress.bar("reading the log", " rows", unit_scale=True) as advance:
             for frame in frames:
                 body = frame.loc[1:]  # row 0 has the headings
                 block = {column: cells.to_numpy() for column, cells in body.items()}
-                for row in np.flatnonzero(block[width + 1]):
-                    if plain(block[width + 1][row]):
+                for surplus in map(block.pop, range(width + 1, longest + 2)):
+                    for row in (row for row in np.flatnonzero(surplus) if plain(surplus[row])):
                         raise _too_many_cells(top + body.index[row])
                 if has_quotes:
                     _check_quotes(block, body.index + top, separator)
                 advance(len(body), lines)
                 yield block
     except pd.errors.ParserError as error:
-        if surplus := re.search(r"fields in line (\d+)", str(error)):
-            raise _too_many_cells(int(surplus[1])) from None
+        if line := re.search(r"fields in line (\d+)", str(error)):
+            raise _too_many_cells(int(line[1])) from None
         raise tables.invalid_csv(error) from None
 
 
@@ -96,13 +98,13 @@ def _check_quotes(block: Block, numbers: Iterable[int], separator: str) -> None:
             continue
         for number, cell in zip(numbers, cells, strict=True):
             rows = cell.count("\n") or column == 1
-            is_wide = rows and cell.count(separator) >= max(rows // 2, 1) * (len(block) - 2)
+            is_wide = rows and cell.count(separator) >= max(rows // 2, 1) * (len(block) - 1)
             if is_wide and re.search(r"\d:\d\d|\d{9}", cell):
                 raise _open_quote(number, cell) if "\n" in cell else _wrapped(number)
 
 
 def _too_many_cells(row: int) -> ValueError:
-    return ValueError(f"row {row} has more cells than headings; put its texts in quotes")
+    return ValueError(f"row {row} has more cells than headings; take them out, or quote its texts")
 
 
 def _open_quote(row: int, cell: str) -> ValueError:

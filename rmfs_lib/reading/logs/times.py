@@ -1,5 +1,6 @@
 """Each row's time. It has a date, a time of day and perhaps a zone, in one column or in several."""
 
+import contextlib
 import datetime
 import re
 import unicodedata
@@ -16,7 +17,7 @@ from rmfs_lib.reading.logs.table import Column, Table, Texts
 
 EPOCH = datetime.datetime(1970, 1, 1)
 BLOCK = 50_000  # texts that are taken apart at once
-SPREADSHEET_YEARS, UNIX_YEARS = (1995, 2061), (1973, 2038)  # in which a number may be a date
+SPREADSHEET_YEARS, UNIX_YEARS = (1995, 2061), (1995, 2038)  # in which a number may be a date
 _PARTS = re.compile(
     r"""(   [^ T:\0]*+ (?= [ T] \d\d: )  # the date: one word before a time of day, as is usual,
           | \d{8} (?= [ T]? \d\d )           # or eight digits,
@@ -46,11 +47,17 @@ class Times(NamedTuple):
 
 
 def checked_format(given: object) -> str:
-    """A format of ``strptime`` that has a year, a day and an hour."""
-    if isinstance(given, str) and all(re.search(f"%[{x}]", given) for x in ("Yy", "dj", "HI")):
-        return given
-    wanted = "time_format must have a date and a time of day, as '%d.%m.%y %H.%M' has"
-    raise checks.InputError(f"{wanted}, not {checks.quote(given)}", "time_format")
+    """A format of ``strptime`` that tells the date and the hour."""
+    example, text = datetime.datetime(2024, 3, 14, 21, tzinfo=datetime.UTC), str(given)
+    with contextlib.suppress(ValueError, re.error):
+        back = datetime.datetime.strptime(example.strftime(text), text)
+        if back.replace(tzinfo=datetime.UTC) == example and not re.search("%Z|%H.*%p", text):
+            return text
+    raise checks.InputError(
+        "time_format must give the date and the time of day in the codes %Y or %y, %m or %b, %d, "
+        f"%H or %I with %p, %M, %S, %f and %z, as '%d.%m.%y %H.%M' does, not {checks.quote(given)}",
+        "time_format",
+    )
 
 
 def read(
@@ -64,7 +71,8 @@ def read(
         found = _in_format(
             Column(codes, np.array([x.strip() for x in written], object)), time_format
         )
-    elif len(headings.when) == 1:
+    elif not any(re.search(r"\d", x) for c in headings.when[1:2] for x in headings.values(c)):
+        # One column has the date and the time of day. Another may have AM and PM.
         found = _parsed(table, _joined(texts), day_first, site)
     else:
         date = _parsed(table, texts[0], day_first, site)
@@ -97,17 +105,18 @@ def _joined(columns: list[Column]) -> Column:
 def _with_colons(table: Table) -> Column:
     """The column of the times of day, in which 90500, 0905 and an hour of 9 get their colons."""
     column = table.headings.when[1]
-    numbers = [text for text in table.headings.values(column) if text.isdigit()]
-    longest = max(map(len, numbers), default=0)
+    codes, texts = table.cells[column].merged()
+    longest = max((len(text) for text in texts if text.isdigit()), default=0)
     is_hour = longest <= 2 and not re.search("(?i)time|zeit|tijd", table.headings.texts[column])
-    width = 2 if is_hour else 6 if longest == 6 else 4
+    width = 2 if is_hour else 6 if longest > 4 else 4
 
     def spelt(text: str) -> str:
         if re.fullmatch(rf"\d{{1,{width}}}", text.strip()):
             text = ":".join(re.findall("..", text.strip().zfill(width).ljust(4, "0")))
+        elif re.fullmatch(r"0[.,]\d{3,}", text):  # a spreadsheet's fraction of a day
+            text = str(datetime.timedelta(seconds=round(DAY * float(text.replace(",", ".")))))
         return f" {text}"  # as after an empty date
 
-    codes, texts = table.cells[column].merged()
     return Column(codes, np.array([spelt(text) for text in texts], object))
 
 
@@ -167,6 +176,7 @@ def _parts(texts: Texts) -> tuple[object, Floats, object]:
     found = seconds(clock)
     other = np.isnan(found) & (clock != "")  # such as 9.05, 9h05, or the 9 of 9 PM
     found[other] = seconds(np.array([in_iso(text) for text in clock[other]], object))
+    found[other] = np.where(np.isin(clock[other], ["24:00", "24:00:00"]), DAY, found[other])
     date[other & np.isnan(found)] = ""
     return pd.Categorical(date), found, pd.Categorical(suffix)
 
@@ -177,6 +187,7 @@ def _from_numbers(table: Table, column: Column, decimals: int) -> Times:
 
     codes, texts = column
     numbers = pd.to_numeric([text.replace(",", ".") for text in texts], errors="coerce")
+    numbers = np.clip(numbers.astype(float), -1e30, 1e30)
     in_sheet = DAY * (numbers + (table.epoch - EPOCH).days)
     is_blurred = abs(in_sheet - in_sheet.round()) <= max(
         DAY / 10**decimals, 1e-3
@@ -201,7 +212,7 @@ def _in_format(column: Column, time_format: str) -> Times:
     import pandas as pd
 
     codes, texts = column
-    has_zone = "%z" in time_format.lower()
+    has_zone = "%z" in time_format
     found = pd.to_datetime(texts, format=time_format, errors="coerce", utc=has_zone, cache=False)
     seconds = (found.tz_localize(None) - EPOCH).total_seconds().to_numpy()
     offsets = np.full(len(texts), 0 if re.search("(?<!%)Z$|UTC|GMT", time_format) else np.nan)

@@ -40,7 +40,7 @@ def drop(lines: Lines) -> Floats | None:
 def _drop_by_status(lines: Lines) -> None:
     table, headings, among = lines.table, lines.headings, lines.table.kept.copy()
     was_sent = np.zeros(len(among), bool)  # an order on account is sent before it is paid
-    for column in headings.roles["status"]:
+    for column in {*headings.roles["status"], *table.suspects}:
         was_sent |= table.cells[column].each(partial(is_among, patterns=WORDS["sent"]))
     for column in headings.of("status"):
         cells = table.cells[column].merged()
@@ -51,7 +51,10 @@ def _drop_by_status(lines: Lines) -> None:
         reasons = np.array([reason_unpicked(text) for text in cells.texts])
         for reason in ["unpaid"] if column in headings.roles["payment"] else KNOWN["unpicked"]:
             rows = (reasons == reason)[cells.codes] & ~(was_sent & (reason == "unpaid"))
-            table.drop(reason, _whole_orders(lines, column, rows, among))
+            rows = _whole_orders(lines, column, rows, among)
+            if column in headings.roles["payment"]:
+                _drop_unless_most(table, reason, rows, "status", column)
+            table.drop(reason, rows)
     for column in headings.roles["shipped"]:
         table.drop("needs no shipping", table.cells[column].each(_says_no))
 
@@ -72,7 +75,8 @@ def _sizes(table: Table) -> Floats | None:
     for column in roles["pods"] + roles["lines"]:
         return table.cells[column].each(_size)
     listed = np.sum([table.cells[column].each(_listed_lines) for column in roles["listing"]], 0)
-    return np.maximum(listed, 1.0) if np.any(listed > 1) else None  # or they are listed otherwise
+    is_counted = any("×" in text for c in roles["listing"] for text in table.headings.values(c))
+    return np.maximum(listed, 1.0) if is_counted or np.any(listed > 1) else None
 
 
 def _drop_unless_most(table: Table, reason: str, rows: Flags, argument: str, column: int) -> None:
@@ -116,7 +120,9 @@ def _check_suspects(table: Table) -> None:
     tests: dict[str, tuple[str, Callable[[str], object]]] = {
         "status": ("status", reason_unpicked),
         "payment": ("status", lambda text: reason_unpicked(text) == "cancelled"),  # or made again
+        "mark": ("status", _is_mark),
         "quantity": ("quantity", lambda text: _sign(text) <= 0),
+        "rest": ("quantity", lambda text: _sign(text) < 0),  # what was shipped, or is left
     }
     for column, kind in table.suspects.items():
         argument, test = tests[kind]
@@ -149,7 +155,7 @@ def _sign(quantity: str) -> float:
 
 def _size(text: str) -> float:
     try:
-        return read_number("pods", text.strip("='\""), doubt_points=True)
+        return min(read_number("pods", text.strip("='\""), doubt_points=True), 1e12)
     except ValueError:
         return np.nan
 

@@ -23,6 +23,7 @@ USUAL = [
 ]
 _SPELLINGS = {"Z": "GMT", "UTC": "GMT", "MEZ": "CET", "MESZ": "CEST"}
 _NO_PLACES = {"EST", "MST", "Factory", "localtime"}  # the first two have no summer time
+_AMERICAN = re.compile(r"[ecmp]t|(eastern|central|mountain|pacific)(_standard|_daylight)?(_time)?")
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([+−-])(\d\d?):?(\d\d)?(?: ?[(\[].*)?")
 
 
@@ -36,8 +37,8 @@ def checked(given: object) -> Zone | None:
         return zoneinfo.ZoneInfo(names[key])
     places = {x.rpartition("/")[2]: names[x] for x in names if "/" in x and "etc/" not in x}
     near = difflib.get_close_matches(key.rpartition("/")[2], places, 1, 0.8)
-    short = "".join(word[:1] for word in key.split("_")) if key.endswith("_time") else key
-    short = _SPELLINGS.get(short.upper(), short.upper())  # EST, also for Eastern Standard Time
+    american = _AMERICAN.fullmatch(key)
+    short = f"{key[0].upper()}ST" if american else _SPELLINGS.get(key.upper(), key.upper())
     hints = [x for x in USUAL if short in _abbreviations([zoneinfo.ZoneInfo(x)])]
     hints += [places[place] for place in near if len(key) > 4]  # EST is not Brazil/East
     hint = hints[0] if hints else "Europe/Berlin"

@@ -131,7 +131,8 @@ def _in_its_unit(field: str, cell: Measured) -> float | str:
     """What a cell that shows a unit says of a parameter. For a count or a cost, that is a label."""
     wanted = ALL_PARAMETERS[field].unit if field in ALL_PARAMETERS else ""
     if wanted == "s" or (field in SHARES and cell.unit == "%"):
-        return f"{cell.number:.9f} {re.split('/| per ', cell.unit)[0]}"  # also for "s/pod"
+        unit = re.split("/| per ", cell.unit)[0]  # also for "s/pod"
+        return f"{cell.number:.15g} {unit}"
     if wanted in _SPELLINGS and not re.fullmatch(_SPELLINGS[wanted], cell.unit.lower()):
         raise ValueError(
             f"{field} cannot be given in {checks.quote(cell.unit)}; give it in {wanted}"

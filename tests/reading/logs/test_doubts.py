@@ -61,6 +61,34 @@ DOUBTS = {  # the rows, what the refusal shows, and the pods that its first advi
         r"'Stage' may mark rows",
         [2],
     ),
+    "cancelled only far down": (
+        [
+            ["Stage", "Order", "Time"],
+            *(["Open" if n < 400 else "Void", n // 2, at(9 + n // 2 / 61)] for n in range(402)),
+        ],
+        r"'Void' in row 402",
+        [2] * 200,
+    ),
+    "a mark under an unknown heading": (
+        [["Order", "Annulée", "Time"], *[[1, "Non", at(9)]] * 2, [2, "Oui", at(10)]],
+        r"'Annulée' may mark rows",
+        [2],
+    ),
+    "a return under Qty shipped": (
+        [["Order", "Qty shipped", "Time"], *[[1, 1, at(9)]] * 2, [2, -1, at(10)]],
+        r"'-1' in row 4",
+        [2],
+    ),
+    "articles listed in one cell": (
+        [["Order", "SKU", "Time"], [1, "A, B", at(9)], [2, "C", at(10)]],
+        r"size is not known",
+        [1, 1],
+    ),
+    "a count under an unknown heading": (
+        [["Order", "SKU", "Time", "Items"], [1, "A", at(9), 3]],
+        r"size is not known",
+        [1],
+    ),
     "a cancelled payment": (
         [["Order", "Payment status", "Time"], *[[1, "paid", at(9)]] * 2, [2, "cancelled", at(10)]],
         r"'Payment status' may mark rows",
@@ -97,8 +125,8 @@ DOUBTS = {  # the rows, what the refusal shows, and the pods that its first advi
     ),
     "AM and PM under another heading": (
         [["Order", "Time", "Slot"], *[[1, at(8), "AM"]] * 2, [2, at(2), "PM"]],
-        r"under another heading than AM/PM",
-        [1, 2],
+        r"time='Time \+ Slot'",
+        [2, 1],
     ),
     "durations": (
         [["Date", "Time", "Lines"], *([at(x).date(), at(x % 2.5).time(), 1] for x in HOURS)],
@@ -145,6 +173,7 @@ def test_lines_may_be_logged_minutes_apart(read):
         *((x, "cancelled") for x in ("Canceled", "wc-cancelled", "90 - Storniert", "Cancelada")),
         *((x, "not yet ordered") for x in ("Quotation Sent", "wc-checkout-draft", "Devis")),
         *((x, "unpaid") for x in ("pending_payment", "Suspected Fraud", "Expired", "Failed")),
+        *((x, "cancelled") for x in ("Cancelled (requested by customer)", "Void - duplicate")),
         ("Awaiting bank wire payment", "unpaid"),
         *((x, None) for x in ("Pending", "Refunded", "On hold", "Failed delivery", "Pendiente")),
         *((x, None) for x in ("Cancellation requested", "Canceled Reversal", "Cancun")),
@@ -158,7 +187,8 @@ def test_rows_that_nobody_picks_are_dropped_and_counted(status, reason, read):
     assert list(read(rows, status=False).pods) == [2, 3]
 
 
-def test_an_unpaid_order_counts_if_it_was_sent(read):
+@pytest.mark.parametrize("heading", ["Status", "Fulfillment status"])
+def test_an_unpaid_order_counts_if_it_was_sent(heading, read):
     rows = [[1, at(9), 2, "Shipped", "Unpaid"], [2, at(10), 3, "Open", "Unpaid"]]
-    orders = read([["Order", "Time", "Lines", "Status", "Payment status"], *rows])
+    orders = read([["Order", "Time", "Lines", heading, "Payment status"], *rows])
     assert list(orders.pods) == [2] and dict(orders.dropped) == {"unpaid": 1}

@@ -37,7 +37,7 @@ def test_each_known_heading_has_its_role(language, role, column, read):
         ("Qty returned", [0, 0, 1, 0, 0, 0]),
         ("Quantity (- Refund)", [0, 1, 1, 1, 1, 1]),
         ("Status", ["Shipped - Returned", "Canceled Reversal", "refunded", "", "pending", "Ohio"]),
-        ("Cancel date", ["2024-04-01"] * 6),
+        ("Time", [""] * 6),
         ("Cancelled", ["no", "FALSE", "0", "", "NULL", "0000-00-00 00:00:00"]),
         ("Cancelled at", ["1900-01-01 00:00", "01.01.1970", "0001-01-01T00:00:00Z", "NaT", "", ""]),
         ("Imported At", ["2024-04-01 04:00"] * 6),
@@ -57,11 +57,23 @@ def test_a_time_under_an_unknown_heading_is_asked_for(heading, read):
     assert is_the_log(read(rows, time=heading))
 
 
+@pytest.mark.parametrize(
+    ("headings", "rival", "argument"),
+    [
+        ([*HEADINGS[:3], "Created at"], "order_datetime_local", "time"),
+        (["Shipment", *HEADINGS[1:]], "Kundenauftrag", "order"),
+    ],
+)
+def test_a_vague_heading_is_not_taken_beside_an_unknown_better_one(headings, rival, argument, read):
+    with pytest.raises(ValueError, match=f"{argument}='{rival}'"):
+        read(beside(rival, ["x"] * 6, headings))
+
+
 def test_a_named_column_is_believed(read):
     rows = beside("Delivery", ["Spain"] * 5 + ["Italy"])
     assert list(read(rows, order="Delivery").pods) == [5, 1]
     rows = beside("Qty returned", [0, 0, 1, 0, 0, 0])
-    assert len(read(rows, quantity="Qty returned")) == 1
+    assert len(read(rows, quantity="Qty returned", pods=False)) == 1
     rows = [["Date", "Handling time"], ["2025-05-05", "00:04:10"]]
     assert list(read(rows, time=("Date", "Handling time"), pods=False).times) == [250]
 

@@ -32,6 +32,7 @@ def test_separators_and_encodings_under_a_title(separator, encoding, read):
         as_text(LOG, lineterminator="\r"),
         as_text(LOG).replace("\r\n", ",\n"),
         as_text(LOG, quoting=csv.QUOTE_ALL).rstrip(),
+        as_text(LOG).replace("59\r\n", "59,,,\n"),
         as_text(LOG) + "\x1a",
         as_text(LOG, ";").replace(";", " ; ").replace('"', ""),
         as_text(LOG).replace("Lid", '"Lid\nof tin"'),
@@ -46,7 +47,7 @@ def test_separators_and_encodings_under_a_title(separator, encoding, read):
         as_text(LOG).replace("Lid", '"Lid\n' + "x" * 140_000 + '"'),
         as_text(LOG).replace("Lid", '"' + "Ring at 9:30, then wait\n" * 6_000 + '"'),
     ],
-    ids=range(16),
+    ids=range(17),
 )
 def test_habits_of_exports(content, read):
     assert is_the_log(read(content))
@@ -217,7 +218,8 @@ REFUSALS = [
     (LOG, {"time": "Order tme"}, r"time='Order tme' heads no column; did you mean 'Order time'"),
     (LOG, {"order": "Qty", "pods": "Qty"}, r"'Qty' is named twice"),
     (LOG, {"order": 0}, r"order must be a heading"),
-    (LOG, {"pods": 0.5}, r"pods must be a number of 1 or more"),
+    (LOG, {"pods": 0.5}, r"pods must be .* a mean from 1"),
+    (f"lines,time\n4,{NINE}", {"pods": 2.3}, r"pods=2.3 would be ignored"),
     (LOG, {"pods": 2.3}, r"pods=2.3 would be ignored"),
     (LOG, {"encoding": "Czech"}, r"encoding must name a code page"),
     (LOG, {"day_first": "no"}, r"day_first must be"),

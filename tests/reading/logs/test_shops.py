@@ -102,6 +102,11 @@ def odoo_for_import(number, time, line, article, stands):
     return {"order_line/name": article} | (dict.fromkeys(first, "") if line else first)
 
 
+def odoo_with_plain_lines(number, time, line, article, stands):
+    first = {"Order Reference": number, "Order Date": time, "Status": "Cancelled" * (not stands)}
+    return (dict.fromkeys(first, "") if line else first) | {"Order Lines": f"[7] {article}"}
+
+
 def odoo_in_german(number, time, line, article, stands):
     first = {
         "Auftragsreferenz": number,
@@ -140,6 +145,7 @@ def by_line(row):
         woocommerce_by_item,
         odoo,
         odoo_for_import,
+        odoo_with_plain_lines,
         odoo_in_german,
         tiendanube,
     ],

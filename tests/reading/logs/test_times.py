@@ -93,6 +93,7 @@ def test_a_format_spans_several_columns_and_keeps_its_offsets(read):
         lambda t: ((t - SERIAL).days, t.time()),
         lambda t: (f"{t:%d %b %Y}", t.time()),
         lambda t: (t.date(), t),
+        lambda t: divmod((t - SERIAL) / DAY, 1),
     ],
 )
 def test_a_date_beside_a_time(split, save, read):
@@ -151,6 +152,17 @@ def test_what_stands_for_no_time_is_dropped(bad, read):
     assert len(orders) == 2 and dict(orders.dropped) == {"no readable time": 1}
 
 
+def test_a_clock_of_six_digits_that_lost_its_zeros(read):
+    seconds = np.arange(110, 86_400, 140)
+    clocks = seconds // 3600 * 10_000 + seconds // 60 % 60 * 100 + seconds % 60
+    orders = read([["Date", "Time", "Lines"], *([20250317, x, 1] for x in clocks)])
+    assert np.array_equal(orders.times, seconds)
+
+
+def test_a_day_may_end_at_24(read):
+    assert list(read(log("2024-03-01 23:00:00", "2024-03-01 24:00:00")).times) == [82_800, 86_400]
+
+
 def test_a_clock_of_four_digits(read):
     rows = [["Date", "Time"], ["2025-03-17", "0815"], ["2025-03-17", "1140"]]
     assert list(read(rows, pods=False).times) == [29_700, 42_000]
@@ -162,7 +174,7 @@ def test_hours_as_ten_digits_are_no_unix_time(read):
 
 
 @pytest.mark.parametrize("save", [list, as_book])
-@pytest.mark.parametrize("heading", ["AM/PM", "Meridiem"])
+@pytest.mark.parametrize("heading", ["AM/PM", "Meridiem", "Period"])
 def test_am_and_pm_in_a_column_of_their_own(heading, save, read):
     rows = [[t.date(), f"{t:%I:%M:%S}", f"{t:%p}", number] for number, *_, t in LINES]
     assert is_the_log(read(save([["Date", "Time", heading, "Order"], *rows])))
@@ -170,16 +182,15 @@ def test_am_and_pm_in_a_column_of_their_own(heading, save, read):
     assert is_the_log(read(save([["Created", heading, "Order"], *rows])))
 
 
-@pytest.mark.parametrize("minutes", [60, 30, 15])
-def test_times_that_were_cut_are_spread_over_their_step(minutes, read):
-    seconds = np.sort(np.random.default_rng(2).uniform(6 * 3600, 22 * 3600, 900))
-    cut = seconds - seconds % (60 * minutes)
-    rows = log(*(datetime.datetime(2024, 3, 1) + datetime.timedelta(seconds=x) for x in cut))
-    orders = read(rows)
-    assert np.array_equal(orders.times - orders.times % (60 * minutes), cut)
+@pytest.mark.parametrize(("zone", "ahead"), [(None, 0), ("Asia/Kolkata", 19_800)])
+def test_whole_hours_are_spread_over_their_hours(zone, ahead, read):
+    cut = 3600 * np.sort(np.random.default_rng(2).integers(2, 18, 900))
+    rows = log(*(f"2024-03-01T{x // 3600:02}:00Z" for x in cut))
+    orders = read(rows, timezone=zone)
+    assert np.array_equal((orders.times - ahead) // 3600 * 3600, cut)
     gaps = np.diff(orders.times)
     assert gaps.std() / gaps.mean() == pytest.approx(1, abs=0.1)  # as in a Poisson process
-    assert read([rows[0], *rows[:0:-1]]) == orders
+    assert read([rows[0], *rows[:0:-1]], timezone=zone) == orders
 
 
 def test_a_column_of_hours_beside_the_date(read):
@@ -226,7 +237,12 @@ REFUSALS = [
         for bad in ("2024-02-30 09:00", "2024-03-01 25:00", "2024-03-01 13:00 AM")
     ),
     (["2024-03-01 09:00"], {"time_format": "%d.%m.%Y %H:%M"}, r"row 2 .* time_format="),
-    (["2024-03-01 09:00"], {"time_format": "dd.mm.yyyy hh:mm"}, r"time_format must have a date"),
+    *(
+        (["2024-03-01 09:00"], {"time_format": x}, "time_format must give the date")
+        for x in ("dd.mm.yyyy hh:mm", "%Y-%M-%d %H:%M", "%Y-%M-%d %H", "%Y-%m-%d %H:%M %p", 7)
+    ),
+    (["250317072747", "250317082747"], {}, r"plain numbers"),
+    (["1e999"], {}, r"plain numbers"),
     (["2024-03-01 09:00"], {"time_format": "%d%m%y%H", "day_first": True}, r"would be ignored"),
     (["2024-01-02", "2024-01-03"], {}, r"without a time of day"),
     (["2024-01-02 00:00:00", "2024-01-03 00:00:00"], {}, r"without a time of day"),

@@ -120,6 +120,7 @@ def test_an_abbreviation_is_the_sites_own_if_it_can_be(read):
         ("new york", "America/New_York"),
         ("EST", "America/New_York"),
         ("Eastern Standard Time", "America/New_York"),
+        ("ET", "America/New_York"),
         ("pdt", "America/Los_Angeles"),
         ("CST", "America/Chicago"),
         ("MST", "America/Denver"),

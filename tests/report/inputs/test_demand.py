@@ -132,7 +132,7 @@ def test_a_number_that_only_yaml_would_write_is_its_time(times):
         ("order_log: log.csv\nday_first: y\npods_per_order: 2", "pods_per_order=2 would be ign"),
         ("order_log: log.csv\npods_per_order: 0.5", "line 2: pods_per_order must be .* 1 or more"),
         ("order_log: log.csv\npods_per_order: 2\npods_column: false", "line 2: .* pods_column"),
-        ("order_log: log.csv\ntime_format: d.m.y", "line 2: time_format must have a date"),
+        ("order_log: log.csv\ntime_format: d.m.y", "line 2: time_format must give the date"),
         ("order_log: log.csv\nprofile: 6=1", "line 2: profile cannot be given with order_log"),
         ("order_log: log.csv\nlines_per_pod: [1, 2]", "line 2: lines_per_pod must be a number"),
         ("order_log: lost.csv", "line 1: order_log: there is no file .*lost.csv"),
