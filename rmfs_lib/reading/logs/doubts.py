@@ -37,10 +37,9 @@ def check_single_rows(lines: Lines, times: Floats) -> None:
     """Refuse a log in which each order has one row, unless that row is plainly its one line."""
     headings, articles = lines.headings, lines.roles["article"]
     may_list = all(re.search("[,;|]", "".join(headings.values(column))) for column in articles)
-    may_count = headings.rivals("lines") or any(
-        re.search(r"\d", headings.texts[c]) for c in articles
-    )
-    if not articles or ((may_list or may_count) and not headings.shop):
+    is_numbered = re.search(r"\d", headings.joined(articles))  # as in "Item 2 SKU"
+    may_hold_more = may_list or is_numbered or headings.rivals("lines")
+    if not articles or (may_hold_more and not headings.shop):
         raise headings.refusal(
             "an order has one row, so its size is not known; export a row for each line, name a "
             "column that counts them with pods=, give their mean as in pods=2.3, or give "
@@ -57,8 +56,8 @@ def check_clocks(lines: Lines, written: Times, times: Floats) -> None:
     """Refuse times of day that are placeholders or durations, or have lost their AM and PM."""
     headings, clocks = lines.headings, times % DAY
     counts = np.bincount(clocks.astype(int), minlength=int(DAY))  # for each second of the day
-    most, second = np.sort(counts)[:-3:-1]
-    stands_out = lines.table.kept.sum() >= ENOUGH and most > max(5 * second, len(times) / 10)
+    third, _, most = np.sort(counts)[-3:]  # summer time makes two of a placeholder in UTC
+    stands_out = lines.table.kept.sum() >= ENOUGH and most > max(5 * third, len(times) / 10)
     is_bare = not written.has_halves and np.isnan(written.offsets).all()
     hours = np.flatnonzero(counts.reshape(24, -1).sum(axis=1))
     halves = [c for row in headings.below for c in row if compact(row[c]) == "pm"][:1]
@@ -71,9 +70,7 @@ def check_clocks(lines: Lines, written: Times, times: Floats) -> None:
     elif is_bare and hours[-1] <= 12 and (halves or (hours[0] < 5 and len(hours) > 4)):
         doubt = "no hour is after 12, so AM and PM may be lost"
         if halves:
-            doubt += (
-                f"; head their column AM/PM, or give time={headings.quoted(headings.when + halves)}"
-            )
+            doubt += f", or be read by time={headings.quoted(headings.when + halves)}"
     else:
         return
     if "time" not in headings.names:
@@ -89,18 +86,17 @@ def check_span(lines: Lines, limits: tuple[float, float]) -> None:
     used = np.flatnonzero(counts)
     dates, before = np.datetime64(int(first), "D") + used, np.cumsum(counts[used]) / counts.sum()
     for at in np.flatnonzero(np.diff(used) > STRAY_DAYS):
-        is_early = before[at] < 0.5
-        if min(before[at], 1 - before[at]) <= STRAY_SHARE and np.isinf(
-            limits[0 if is_early else 1]
-        ):
-            end, stray, rest, all_ = (
-                ("first_day", at, at + 1, 0) if is_early else ("last_day", at + 1, at, -1)
-            )
-            raise ValueError(
-                f"{lines.table.cite(lines.headings.when, days == first + used[stray])} lies "
-                f"{used[at + 1] - used[at]:,} days from the rest of the log; give "
-                f"{end}='{dates[rest]}' to leave it out, or {end}='{dates[all_]}' to keep it"
-            )
+        if before[at] <= STRAY_SHARE and np.isinf(limits[0]):
+            argument, stray, without, whole = "first_day", used[at], dates[at + 1], dates[0]
+        elif before[at] >= 1 - STRAY_SHARE and np.isinf(limits[1]):
+            argument, stray, without, whole = "last_day", used[at + 1], dates[at], dates[-1]
+        else:
+            continue
+        raise ValueError(
+            f"{lines.table.cite(lines.headings.when, days == first + stray)} lies "
+            f"{used[at + 1] - used[at]:,} days from the rest of the log; give "
+            f"{argument}='{without}' to leave it out, or {argument}='{whole}' to keep it"
+        )
     if len(counts) > MAX_DAYS:
         raise ValueError(
             f"it runs from {dates[0]} to {dates[-1]}, and the limit is {MAX_DAYS:,} days; give "

@@ -23,6 +23,7 @@ ARGUMENTS = {  # the roles that each settles; the columns that it names take the
     "status": ("status", "marked", "payment"),
 }
 SHARED = (*ARGUMENTS["status"], "shipped", "article", "listing")  # roles of many columns
+ROLES = (*ARGUMENTS["time"], "half", "zone", "order", "quantity", "pods", "lines", *SHARED)
 LISTED = 30  # headings in a refusal
 STATUSES = 15  # a column with more distinct words in its first rows holds no status
 _NUMBER = re.compile(r"[\W\deE]+")
@@ -43,10 +44,10 @@ def is_among(text: str, patterns: Iterable[str]) -> bool:
 def reason_unpicked(status: str) -> str:
     """Why nobody picks a row with this status, such as "cancelled", or "" if it is picked."""
     words = re.sub(r"(?i)^[\W\d_]*((wc|order)[\W_]+)?", "", status)
-    reasons = (
-        reason for reason, statuses in KNOWN["unpicked"].items() if is_among(words, statuses)
-    )
-    return "" if is_among(words, WORDS["standing"]) else next(reasons, "")
+    for reason, statuses in KNOWN["unpicked"].items():
+        if is_among(words, statuses) and not is_among(words, WORDS["standing"]):
+            return reason
+    return ""
 
 
 @cache
@@ -62,14 +63,12 @@ def _of_languages(*roles: str, sure: bool) -> list[str]:
 
 
 def count_known(row: Mapping[int, Any], names: Names) -> int:
-    """How many of a time, an order and a line a row's cells head, if one of them heads a time."""
+    """Of a time, an order and a line, how many have a heading in this row. 0 without a time."""
     found = []
     for roles in [("time", "clock"), ("order",), ("quantity", "article", "pods", "lines")]:
-        given = [part for name in names.get(roles[0], ()) for part in (name, *name.split("+"))]
-        known = [*_of_languages(*roles, sure=True), *_of_languages(*roles, sure=False)]
-        found.append(
-            any(is_among(str(cell), [*known, *map(compact, given)]) for cell in row.values())
-        )
+        known = _of_languages(*roles, sure=True) + _of_languages(*roles, sure=False)
+        known += [compact(x) for name in names.get(roles[0], ()) for x in (name, *name.split("+"))]
+        found.append(any(is_among(str(cell), known) for cell in row.values()))
     return sum(found) * found[0]
 
 
@@ -98,11 +97,9 @@ class Headings:
             self.roles[argument] = [c for name in given for c in self._named(argument, name)]
         # The time may also be a part of an order's key.
         taken = [c for a in names for c in self.roles[a] if a != "order" or len(self.roles[a]) == 1]
-        for column in (column for column in taken if taken.count(column) > 1):
-            raise ValueError(f"{self.quoted([column])} is named twice; give it one role")
-        for role in sorted(
-            {*SHARED, "half", "zone"}.union(*ARGUMENTS.values()) - self.roles.keys()
-        ):
+        if twice := [column for column in taken if taken.count(column) > 1]:
+            raise ValueError(f"{self.quoted(twice[:1])} is named twice; give it one role")
+        for role in (role for role in ROLES if role not in self.roles):
             self.roles[role] = [column for column in self._known(role) if column not in taken]
         self._pass_over_by_content()
         if names.get("status") == ():
@@ -121,7 +118,7 @@ class Headings:
 
     def quoted(self, columns: Iterable[int]) -> str:
         """The headings of these columns, as an argument would give them."""
-        return checks.quote(self.joined(columns))
+        return repr(self.joined(columns)[:200])
 
     def values(self, column: int) -> list[str]:
         """The distinct texts in a column's first rows."""
@@ -129,27 +126,26 @@ class Headings:
 
     def listed(self, columns: Iterable[int] = ()) -> str:
         """These headings, or else all, each with its first values."""
-        values = {
-            c: ", ".join(map(checks.quote, self.values(c)[:2])) for c in columns or self.texts
-        }
-        shown = [f"{self.quoted([column])} ({values[column] or 'empty'})" for column in values]
+        shown = []
+        for column in columns or self.texts:
+            values = ", ".join(map(checks.quote, self.values(column)[:2]))
+            shown.append(f"{self.quoted([column])} ({values or 'empty'})")
         return ", ".join(shown[:LISTED]) + ", ..." * (len(shown) > LISTED)
 
     def suspects(self) -> dict[int, str]:
         """The columns that may mark rows to drop, with what each may hold."""
         found = dict.fromkeys(self.roles["payment"], "payment")
+        lacks_quantity = not self.roles["quantity"] and "quantity" not in self.names
+        status_is_open = "status" not in self.names and "status" not in self.shop
         for column in sorted(self.texts.keys() - self.used):
             heading, values = self.texts[column], self.values(column)
-            if is_among(heading, WORDS["quantity"]):
-                if not self.roles["quantity"] and "quantity" not in self.names:
-                    found[column] = (
-                        "rest" if is_among(heading, WORDS["not_ordered"]) else "quantity"
-                    )
-            elif "status" not in {*self.names, *self.shop}:
-                if is_among(heading, WORDS["mark"]):
-                    found[column] = "mark"
-                elif len(values) <= STATUSES and not any(text[-1].isdigit() for text in values):
-                    found[column] = "status"
+            has_few_words = len(values) <= STATUSES and not any(x[-1].isdigit() for x in values)
+            if lacks_quantity and is_among(heading, WORDS["quantity"]):
+                found[column] = "rest" if is_among(heading, WORDS["not_ordered"]) else "quantity"
+            elif status_is_open and is_among(heading, WORDS["mark"]):
+                found[column] = "mark"
+            elif status_is_open and has_few_words:
+                found[column] = "status"
         return found
 
     def rivals(self, role: str) -> list[int]:
@@ -158,31 +154,30 @@ class Headings:
 
     def refusal(self, problem: str) -> ValueError:
         """An error that ends with all the headings, so that the caller can name one."""
-        garbled = (
-            "" if self.joined(self.texts).isascii() else " If they are garbled, give encoding=."
-        )
-        return ValueError(f"{problem}. Its headings are {self.listed()}.{garbled}")
+        hint = "" if self.joined(self.texts).isascii() else " If they are garbled, give encoding=."
+        return ValueError(f"{problem}. Its headings are {self.listed()}.{hint}")
 
     def _pass_over_by_content(self) -> None:
         """A Period need not be AM or PM, and Odoo's Order Lines are articles and no count."""
-        roles = self.roles
-        roles["half"] = [
-            c for c in roles["half"] if "pm" in compact("".join([self.texts[c], *self.values(c)]))
-        ]
-        roles["lines"] = [c for c in roles["lines"] if any(map(_NUMBER.fullmatch, self.values(c)))]
+        half, lines = self.roles["half"], self.roles["lines"]
+        half[:] = [c for c in half if "pm" in compact(self.texts[c] + "".join(self.values(c)))]
+        lines[:] = [c for c in lines if any(map(_NUMBER.fullmatch, self.values(c)))]
+
+    def _check_one_fits(self, argument: str, role: str) -> None:
+        """Refuse two known headings for a role, or a vague one beside one that may be better."""
+        columns = self.roles[role]
+        is_sure = role in self.shop or self._among(_of_languages(role, sure=True))
+        if columns and not is_sure and role in KNOWN["rivals"]:
+            columns = columns + self.rivals(role)
+        if len(columns) > 1:
+            ways = " or ".join(f"{argument}={self.quoted([column])}" for column in columns)
+            raise ValueError(f"the {argument} may be in {self.listed(columns)}; give {ways}")
 
     def _check(self) -> None:
-        for argument in (argument for argument in ARGUMENTS if argument not in self.names):
-            for role in (role for role in ARGUMENTS[argument] if role not in SHARED):
-                columns = self.roles[role]
-                is_sure = role in self.shop or self._among(_of_languages(role, sure=True))
-                if columns and not is_sure and role in KNOWN["rivals"]:
-                    columns = columns + self.rivals(role)
-                if len(columns) > 1:
-                    ways = " or ".join(f"{argument}={self.quoted([column])}" for column in columns)
-                    raise ValueError(
-                        f"the {argument} may be in {self.listed(columns)}; give {ways}"
-                    )
+        for argument, roles in ARGUMENTS.items():
+            for role in roles:
+                if argument not in self.names and role not in SHARED:
+                    self._check_one_fits(argument, role)
         if not self.when:
             raise self.refusal(
                 "no known heading says when an order came; name that column with time=, or two as "
@@ -216,7 +211,8 @@ class Headings:
         found = [column for column, text in self.texts.items() if text == name.strip()]
         if not found and "+" in name:
             return [column for part in name.split("+") for column in self._named(argument, part)]
-        if len(found := found or self._among([compact(name)])) != 1:
+        found = found or self._among([compact(name)])
+        if len(found) != 1:
             hint = "rename one" if found else checks.suggestion(name, self.texts.values())
             count = "two columns" if found else "no column"
             raise ValueError(f"{argument}={checks.quote(name)} heads {count}; {hint}")

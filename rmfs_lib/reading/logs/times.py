@@ -29,6 +29,7 @@ _PARTS = re.compile(
     re.VERBOSE,
 )
 _SUFFIX = re.compile(r"(?s)\s*(?:([AaPp])\.? ?[Mm]\b\.?|Uhr|h\b)?\s*(.*?)[\s\"']*$")
+_STATED = re.compile(r"(?:UTC|GMT)(?: ?[+−-][\d:]+|\b)|(?<=\()[A-Z]{2,3}T(?=\))")  # in a heading
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([ T])\d\d:\d\d:\d\d")
 _NUMBER = re.compile(r"\d+(?:[.,](\d+))?(?:[eE]\+?\d+)?")
 _PACKED = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])([0-2]\d|3[01])(\d\d){0,4}")  # as in 2024031421
@@ -88,10 +89,11 @@ def read(
     if not np.isnan(found.offsets).all():
         return found
     heading = headings.joined(headings.when).upper()
-    for stated in re.findall(r"(?:UTC|GMT)(?: ?[+−-][\d:]+|\b)|(?<=\()[A-Z]{2,3}T(?=\))", heading):
-        return found._replace(offsets=np.full(len(found.days), zones.offset(stated, site)))
-    for column in headings.roles["zone"]:
-        return found._replace(offsets=table.cells[column].each(lambda x: zones.offset(x, site)))
+    if stated := _STATED.search(heading):
+        return found._replace(offsets=np.full(len(found.days), zones.offset(stated[0], site)))
+    if headings.roles["zone"]:
+        stated_zones = table.cells[headings.roles["zone"][0]]
+        return found._replace(offsets=stated_zones.each(lambda name: zones.offset(name, site)))
     return found
 
 

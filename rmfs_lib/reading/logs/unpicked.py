@@ -22,14 +22,18 @@ def drop(lines: Lines) -> Floats | None:
     """Drop them from the table. Returns each row's pods or lines, if a column gives those."""
     table, headings = lines.table, lines.headings
     _drop_by_status(lines)
-    unreadable = {"no order number": ("order", lines.orders == NONE)}
-    unreadable["no time"] = "time", lines.blank & np.isnan(lines.times)
-    unreadable["no readable time"] = "time", np.isnan(lines.times)
+    untimed = np.isnan(lines.times)
+    unreadable = {
+        "no order number": ("order", (lines.orders == NONE) & ~untimed),
+        "no time": ("time", untimed & lines.blank),
+        "no readable time": ("time", untimed),
+    }
     for column in headings.roles["quantity"]:
         signs = table.cells[column].each(_sign)
         _drop_unless_most(table, "quantity of zero or less", signs <= 0, "quantity", column)
         unreadable["no readable quantity"] = "quantity", np.isnan(signs)
-    if (sizes := _sizes(table)) is not None:
+    sizes = _sizes(table)
+    if sizes is not None:
         _drop_unless_most(table, "zero pods or fewer", sizes <= 0, "pods", headings.of("pods")[0])
         unreadable["no whole number of pods"] = "pods", sizes != np.floor(sizes)
     _drop_unreadable(table, unreadable)
@@ -71,9 +75,10 @@ def _whole_orders(lines: Lines, column: int, rows: Flags, among: Flags) -> Flags
 
 
 def _sizes(table: Table) -> Floats | None:
+    """Each row's entry in a column of pods or lines, or else the lines that its cells list."""
     roles = table.headings.roles
-    for column in roles["pods"] + roles["lines"]:
-        return table.cells[column].each(_size)
+    if counting := roles["pods"] + roles["lines"]:
+        return table.cells[counting[0]].each(_size)
     listed = np.sum([table.cells[column].each(_listed_lines) for column in roles["listing"]], 0)
     is_counted = any("×" in text for c in roles["listing"] for text in table.headings.values(c))
     return np.maximum(listed, 1.0) if is_counted or np.any(listed > 1) else None

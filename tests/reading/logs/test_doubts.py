@@ -118,6 +118,11 @@ DOUBTS = {  # the rows, what the refusal shows, and the pods that its first advi
         [1] * 60,
     ),
     "all at noon": (log(at(x // 24 * 24 + 12) for x in HOURS), r"60 of 60 orders", [1] * 60),
+    "noon in summer and in winter": (
+        log(f"{at(x // 24 * 24 + 11 + (x > 30))}Z" for x in HOURS),
+        r"40 of 60 orders came at 12:00:00",
+        [1] * 60,
+    ),
     "AM and PM lost": (
         log(f"{at(x):%Y-%m-%d %I:%M:%S}" for x in HOURS),
         r"no hour is after 12",

@@ -242,7 +242,7 @@ REFUSALS = [
         for x in ("dd.mm.yyyy hh:mm", "%Y-%M-%d %H:%M", "%Y-%M-%d %H", "%Y-%m-%d %H:%M %p", 7)
     ),
     (["250317072747", "250317082747"], {}, r"plain numbers"),
-    (["1e999"], {}, r"plain numbers"),
+    (["1e999"], {}, r"'1e999'"),
     (["2024-03-01 09:00"], {"time_format": "%d%m%y%H", "day_first": True}, r"would be ignored"),
     (["2024-01-02", "2024-01-03"], {}, r"without a time of day"),
     (["2024-01-02 00:00:00", "2024-01-03 00:00:00"], {}, r"without a time of day"),
