@@ -197,7 +197,7 @@ class Headings:
             if found or shop.get(role) == []:
                 return found if role in SHARED else found[:1]
             found = self._among(_of_languages(role, sure=sure))
-            if role not in SHARED and self.below:
+            if self.below and role not in (*ARGUMENTS["status"], "shipped", "listing"):
                 found = [column for column in found if self.values(column)]
             if found:
                 return found

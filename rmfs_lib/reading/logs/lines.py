@@ -96,6 +96,7 @@ class Lines:
             c for argument in ("order", "quantity", "pods") for c in self.headings.of(argument)
         ]
         bare = table.kept & self.blank & ~table.filled(self.roles["article"] or others)
+        bare &= ~(table.filled(self.roles["order"]) & table.filled(self.roles["quantity"]))
         if not self.roles["article"] and (inner := bare & self._above_footer()).any():
             raise ValueError(
                 f"there is no time and no order number in {table.where(inner)}; if these are lines "

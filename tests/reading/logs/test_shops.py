@@ -257,6 +257,17 @@ def test_a_tip_is_no_pod_and_a_gift_card_no_order(read):
     assert is_the_log(orders) and orders.dropped["needs no shipping"] == 2
 
 
+@pytest.mark.parametrize("skus", [("", "", ""), ("A", "", "B")])
+def test_a_later_line_needs_no_sku_if_it_has_its_number_and_a_quantity(skus, read):
+    rows = [[1, LATER, 1, skus[0]], [1, "", 2, skus[1]], [2, LATER, 1, skus[2]]]
+    assert list(read([["Order", "Time", "Qty", "SKU"], *rows]).pods) == [2, 1]
+
+
+def test_an_empty_column_of_articles_tells_no_sizes(read):
+    with pytest.raises(ValueError, match="size is not known"):
+        read([["Order", "Time", "SKU"], [1, LATER, ""], [2, "2024-03-20 09:00:00", ""]])
+
+
 def test_a_shop_whose_orders_have_one_line_each(read):
     headings, *rows = by_line(shopify)
     assert list(read([headings, rows[0], rows[2]]).pods) == [1, 1]
