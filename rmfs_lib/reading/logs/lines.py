@@ -147,7 +147,7 @@ class Lines:
         if text.isascii() and text.isdigit():
             return np.where(names.astype(bool)[codes], codes, NONE), names
         if not text.isascii() or any(mark in text for mark in " \t'\"=.,"):
-            codes, names = Column(codes, np.array([_tidy(x) for x in names], object)).merged()
+            codes, names = Column(codes, names).rewritten(_tidy).merged()
         if "+" in text and (rounded := Column(codes, names).each(_is_rounded)).any():
             raise ValueError(
                 f"the order number {self.table.cite([column], rounded)} was rounded by a "

@@ -46,6 +46,10 @@ class Column(NamedTuple):
         codes, texts = Column.of(self.texts)
         return Column(codes[self.codes], texts)
 
+    def rewritten(self, write: Callable[[str], str]) -> "Column":
+        """The column with what ``write`` makes of each of its texts."""
+        return Column(self.codes, np.array([write(text) for text in self.texts], object))
+
     def each(self, read: Callable[[str], Any], kind: type | None = None) -> NDArray[Any]:
         """What ``read`` makes of each row's text."""
         codes, texts = Column.of(self.texts)

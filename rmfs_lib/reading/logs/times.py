@@ -68,10 +68,7 @@ def read(
     headings = table.headings
     texts = [table.cells[column] for column in headings.when + headings.roles["half"][:1]]
     if time_format:
-        codes, written = _joined(texts)
-        found = _in_format(
-            Column(codes, np.array([x.strip() for x in written], object)), time_format
-        )
+        found = _in_format(_joined(texts).rewritten(str.strip), time_format)
     elif not any(re.search(r"\d", x) for c in headings.when[1:2] for x in headings.values(c)):
         # One column has the date and the time of day. Another may have AM and PM.
         found = _parsed(table, _joined(texts), day_first, site)
@@ -107,8 +104,8 @@ def _joined(columns: list[Column]) -> Column:
 def _with_colons(table: Table) -> Column:
     """The column of the times of day, in which 90500, 0905 and an hour of 9 get their colons."""
     column = table.headings.when[1]
-    codes, texts = table.cells[column].merged()
-    longest = max((len(text) for text in texts if text.isdigit()), default=0)
+    clocks = table.cells[column].merged()
+    longest = max((len(text) for text in clocks.texts if text.isdigit()), default=0)
     is_hour = longest <= 2 and not re.search("(?i)time|zeit|tijd", table.headings.texts[column])
     width = 2 if is_hour else 6 if longest > 4 else 4
 
@@ -119,7 +116,7 @@ def _with_colons(table: Table) -> Column:
             text = str(datetime.timedelta(seconds=round(DAY * float(text.replace(",", ".")))))
         return f" {text}"  # as after an empty date
 
-    return Column(codes, np.array([spelt(text) for text in texts], object))
+    return clocks.rewritten(spelt)
 
 
 def _parsed(table: Table, column: Column, day_first: bool | None, site: zones.Zone | None) -> Times:
@@ -191,12 +188,10 @@ def _from_numbers(table: Table, column: Column, decimals: int) -> Times:
     numbers = pd.to_numeric([text.replace(",", ".") for text in texts], errors="coerce")
     numbers = np.clip(numbers.astype(float), -1e30, 1e30)
     in_sheet = DAY * (numbers + (table.epoch - EPOCH).days)
-    is_blurred = abs(in_sheet - in_sheet.round()) <= max(
-        DAY / 10**decimals, 1e-3
-    )  # as in 45365.87847
-    readings = [
-        (np.where(is_blurred, in_sheet.round(), in_sheet.round(3)), SPREADSHEET_YEARS, np.nan)
-    ]
+    blur = max(DAY / 10**decimals, 1e-3)  # the seconds that 45365.87847 leaves open
+    is_whole = abs(in_sheet - in_sheet.round()) <= blur
+    in_sheet = np.where(is_whole, in_sheet.round(), in_sheet.round(3))
+    readings = [(in_sheet, SPREADSHEET_YEARS, np.nan)]
     readings += [(numbers / per_second, UNIX_YEARS, 0) for per_second in (1, 1e3, 1e6, 1e9)]
     for seconds, years, offset in readings:
         first, end = ((datetime.datetime(year, 1, 1) - EPOCH).total_seconds() for year in years)
