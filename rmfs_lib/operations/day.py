@@ -117,12 +117,13 @@ class Operations:
             "working_days": self.week.has_days_off,
             "cutoffs": self.cutoffs,
         }
-        for name in (name for name in rules if rules[name]):
-            raise checks.InputError(
-                f"the log's times are in UTC, and {name} goes by the site's clock; read the log "
-                "with the site's zone, as in timezone='Europe/Berlin'",
-                name,
-            )
+        for name, applies in rules.items():
+            if applies:
+                raise checks.InputError(
+                    f"the log's times are in UTC, and {name} goes by the site's clock; read the "
+                    "log with the site's zone, as in timezone='Europe/Berlin'",
+                    name,
+                )
 
     def _check_pile_on(self) -> None:
         field, given = "max_lines_per_visit", self.max_lines_per_visit

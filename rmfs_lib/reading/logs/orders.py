@@ -123,8 +123,8 @@ def _headings(argument: str, given: object) -> tuple[str, ...]:
     """The headings in an argument that names columns."""
     if given is False and argument != "time":
         return ()
-    is_list = isinstance(given, list | tuple) and argument not in ("quantity", "pods")
-    names = tuple(given) if is_list and isinstance(given, list | tuple) else (given,)
+    takes_several = argument not in ("quantity", "pods")
+    names = tuple(given) if takes_several and isinstance(given, list | tuple) else (given,)
     if not names or not all(isinstance(name, str) and name.strip() for name in names):
         other = "those of a date and a time of day" if argument == "time" else "False for none"
         raise ValueError(f"{argument} must be a heading, or {other}, not {checks.quote(given)}")

@@ -2,16 +2,17 @@
 
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import IO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rmfs_lib import _progress, checks
 from rmfs_lib.reading import files, tables, workbooks
 from rmfs_lib.reading.logs.headings import WORDS, Headings, Names, count_known, is_among
-from rmfs_lib.reading.logs.table import Block, Table
+from rmfs_lib.reading.logs.table import Block, Table, Texts
 from rmfs_lib.reading.text import plain
 
 MOST_LINES, MOST_BYTES = 10_000_000, 2_000_000_000  # of CSV
@@ -77,11 +78,11 @@ def _blocks(
             for frame in frames:
                 body = frame.loc[1:]  # row 0 has the headings
                 block = {column: cells.to_numpy() for column, cells in body.items()}
-                for surplus in map(block.pop, range(width + 1, longest + 2)):
-                    for row in (row for row in np.flatnonzero(surplus) if plain(surplus[row])):
-                        raise _too_many_cells(top + body.index[row])
+                numbers = body.index.to_numpy() + top
+                for column in range(width + 1, longest + 2):
+                    _check_empty(block.pop(column), numbers)
                 if has_quotes:
-                    _check_quotes(block, body.index + top, separator)
+                    _check_quotes(block, numbers, separator)
                 advance(len(body), lines)
                 yield block
     except pd.errors.ParserError as error:
@@ -90,7 +91,14 @@ def _blocks(
         raise tables.invalid_csv(error) from None
 
 
-def _check_quotes(block: Block, numbers: Iterable[int], separator: str) -> None:
+def _check_empty(surplus: Texts, numbers: NDArray[np.intp]) -> None:
+    """Refuse a text in a column beyond the headings."""
+    for row in np.flatnonzero(surplus):
+        if plain(surplus[row]):
+            raise _too_many_cells(numbers[row])
+
+
+def _check_quotes(block: Block, numbers: NDArray[np.intp], separator: str) -> None:
     """Refuse a cell that holds whole rows, with their separators and a time."""
     for column, cells in block.items():
         text = "".join(cells)

@@ -58,7 +58,8 @@ def _drop_by_status(lines: Lines) -> None:
             rows = _whole_orders(lines, column, rows, among)
             if column in headings.roles["payment"]:
                 _drop_unless_most(table, reason, rows, "status", column)
-            table.drop(reason, rows)
+            else:
+                table.drop(reason, rows)
     for column in headings.roles["shipped"]:
         table.drop("needs no shipping", table.cells[column].each(_says_no))
 
