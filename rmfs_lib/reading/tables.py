@@ -17,7 +17,6 @@ from rmfs_lib.reading.text import has_decimal, plain
 SEPARATORS = ";,\t|"
 TITLE_ROWS = 50  # how far down the headings are looked for
 SAMPLE_LINES, SAMPLE_CHARACTERS = 10, 20_000  # from which the separator is told
-TOTALS = ("total", "totals", "sum", "grand_total")
 
 Rows = dict[int, dict[int, Any]]  # the cells that are not empty, by row and column from 1
 Known = Callable[[Mapping[int, Any]], int]  # the number of known headings in a row
@@ -40,9 +39,11 @@ def heading_row(rows: Rows, known: Known) -> tuple[int, Score]:
 
 def separator(lines: Sequence[str]) -> str:
     """The separator of a table that starts with these lines. One column counts as split by ";"."""
+    possible = [mark for mark in SEPARATORS if mark in lines[0]] or [";"]
+    if len(possible) == 1:
+        return possible[0]
     import clevercsv
 
-    possible = [mark for mark in SEPARATORS if mark in lines[0]] or [";"]
     sample = "\n".join(lines[:SAMPLE_LINES])[:SAMPLE_CHARACTERS].replace("\0", "")
     dialect = clevercsv.Detector().detect(sample, delimiters=possible)
     return dialect.delimiter if dialect and dialect.delimiter else possible[0]

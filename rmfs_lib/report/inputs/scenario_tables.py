@@ -8,7 +8,7 @@ from typing import Any
 
 from rmfs_lib import checks
 from rmfs_lib.reading import tables, workbooks
-from rmfs_lib.reading.tables import TOTALS, Rows
+from rmfs_lib.reading.tables import Rows
 from rmfs_lib.reading.text import field_name
 from rmfs_lib.reading.workbooks import Formula, Measured
 from rmfs_lib.report.inputs.documents import Entry
@@ -16,6 +16,7 @@ from rmfs_lib.report.inputs.parameters import ALL_PARAMETERS, REMARKS, SHARES, k
 
 MOST_SCENARIOS, MOST_COLUMNS = 1_000, 200
 MOST_UNPACKED = 10_000_000  # bytes inside a workbook
+TOTALS = ("total", "totals", "sum", "grand_total")
 _SPELLINGS = {  # of the units that a cell may show
     "m": "m|met(re|er)s?",
     "m/s": "m ?/ ?s(ec)?",
