@@ -118,7 +118,7 @@ BYSTANDERS = {
 
 
 @settings(
-    max_examples=100,
+    max_examples=200,
     derandomize=True,
     deadline=None,
     suppress_health_check=[HealthCheck.function_scoped_fixture],
